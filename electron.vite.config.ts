@@ -1,0 +1,36 @@
+import { resolve } from 'node:path';
+import react from '@vitejs/plugin-react';
+import { defineConfig } from 'electron-vite';
+
+const alias = { '@shared': resolve('src-shared') };
+
+// The oldest Electron that Capstan runs on is 33: Node 20 and Chromium 130.
+const nodeBuild = { target: 'node20', externalizeDeps: false };
+
+export default defineConfig({
+  main: {
+    resolve: { alias },
+    build: {
+      ...nodeBuild,
+      rollupOptions: {
+        input: { app: 'src-main/app/main.ts', cli: 'src-main/cli/main.ts' },
+        output: { format: 'cjs' },
+      },
+    },
+  },
+  preload: {
+    resolve: { alias },
+    build: { ...nodeBuild, rollupOptions: { input: 'src-main/app/preload.ts', output: { format: 'cjs' } } },
+  },
+  renderer: {
+    root: 'src-renderer',
+    resolve: { alias },
+    plugins: [react()],
+    build: {
+      target: 'chrome130',
+      minify: true,
+      assetsInlineLimit: 0,
+      rollupOptions: { input: resolve('src-renderer/index.html') },
+    },
+  },
+});

@@ -1,0 +1,4 @@
+/** @param {{ required: boolean }} options */
+export function ensureAddon({ required }) {
+  void required;
+}

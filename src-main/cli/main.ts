@@ -1,0 +1,34 @@
+import { Command, CommanderError } from 'commander';
+import { CapstanError, messageOf } from '@shared/errors';
+import { description, version } from '../../package.json';
+import { printNotice } from './output';
+
+const EXIT_FAILED = 1;
+const EXIT_WRONG_CALL = 2;
+
+/** Each adds one command. A command that fails throws a `CapstanError`. */
+const COMMANDS: ((program: Command) => void)[] = [];
+
+async function main(): Promise<void> {
+  const program = new Command('capstan')
+    .description(description)
+    .version(version)
+    .exitOverride()
+    .configureOutput({
+      outputError: (text) => printNotice(`${text.replace(/^error: /, '').trim()} (see capstan --help)`),
+    });
+  for (const addCommand of COMMANDS) addCommand(program);
+  await program.parseAsync(process.argv.slice(2), { from: 'user' });
+}
+
+// A reader that has gone, such as `head` or a closed terminal, must not cut a recording short.
+for (const stream of [process.stdout, process.stderr]) stream.on('error', () => undefined);
+
+main().catch((error: unknown) => {
+  if (error instanceof CommanderError) {
+    process.exitCode = error.exitCode === 0 ? 0 : EXIT_WRONG_CALL;
+    return;
+  }
+  printNotice(messageOf(error));
+  process.exitCode = error instanceof CapstanError && error.kind === 'usage' ? EXIT_WRONG_CALL : EXIT_FAILED;
+});

@@ -1,0 +1,75 @@
+import { execFile } from 'node:child_process';
+import { accessSync, constants, statSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { delimiter, join, resolve } from 'node:path';
+import { promisify } from 'node:util';
+import { CapstanError } from '@shared/errors';
+import { installRoot } from '../system/paths';
+
+const INSTALL_ADVICE: Partial<Record<NodeJS.Platform, string>> = {
+  linux: 'sudo apt-get install ffmpeg',
+  darwin: 'brew install ffmpeg',
+  win32: 'winget install Gyan.FFmpeg',
+};
+
+/** Every usable ffmpeg, best first. `CAPSTAN_FFMPEG` rules out the others, so that a wrong value is noticed. */
+export function ffmpegCandidates(): string[] {
+  const named = process.env.CAPSTAN_FFMPEG;
+  if (named) return [resolve(named), ...onPath(named)].filter(isProgram).slice(0, 1);
+  return [...bundled(), ...onPath('ffmpeg')].filter(isProgram);
+}
+
+export function findFfmpeg(): string | null {
+  return ffmpegCandidates()[0] ?? null;
+}
+
+export function requireFfmpeg(): string {
+  const path = findFfmpeg();
+  if (path) return path;
+  throw new CapstanError('no-ffmpeg', missingFfmpegMessage());
+}
+
+export function missingFfmpegMessage(): string {
+  const named = process.env.CAPSTAN_FFMPEG;
+  if (named)
+    return `ffmpeg was not found: CAPSTAN_FFMPEG names ${named}, which is not a program. Correct it or unset it.`;
+  const advice = INSTALL_ADVICE[process.platform];
+  return `ffmpeg was not found. Install it${advice ? ` (${advice})` : ''}, or name one in CAPSTAN_FFMPEG.`;
+}
+
+/** Null when the program does not answer as ffmpeg does. */
+export async function ffmpegVersion(path: string): Promise<string | null> {
+  try {
+    const { stdout } = await promisify(execFile)(path, ['-version'], { timeout: 20_000, windowsHide: true });
+    return /^ffmpeg version (\S+)/.exec(stdout)?.[1] ?? null;
+  } catch {
+    return null;
+  }
+}
+
+function bundled(): string[] {
+  try {
+    const path: unknown = createRequire(join(installRoot(), 'package.json'))('ffmpeg-static');
+    // A program cannot be started from inside the packaged archive.
+    return typeof path === 'string' ? [path.replace(/app\.asar(?=[\\/])/, 'app.asar.unpacked')] : [];
+  } catch {
+    return [];
+  }
+}
+
+function onPath(name: string): string[] {
+  const file = process.platform === 'win32' && !/\.exe$/i.test(name) ? `${name}.exe` : name;
+  return (process.env.PATH ?? '')
+    .split(delimiter)
+    .filter(Boolean)
+    .map((folder) => join(folder, file));
+}
+
+function isProgram(path: string): boolean {
+  try {
+    accessSync(path, constants.X_OK);
+    return statSync(path).isFile();
+  } catch {
+    return false;
+  }
+}

@@ -1,0 +1,24 @@
+import { resolve } from 'node:path';
+import { defineConfig } from 'vitest/config';
+
+const common = { resolve: { alias: { '@shared': resolve(import.meta.dirname, 'src-shared') } } };
+
+export default defineConfig({
+  test: {
+    projects: [
+      { ...common, test: { name: 'unit', include: ['{src-*,scripts}/**/*.test.*'], testTimeout: 120_000 } },
+      {
+        ...common,
+        // These record and play in real time, so they get the machine to themselves.
+        test: {
+          name: 'rigs',
+          include: ['e2e/cli/**/*.test.ts', 'e2e/engine/**/*.test.ts'],
+          testTimeout: 120_000,
+          hookTimeout: 120_000,
+          fileParallelism: false,
+          sequence: { groupOrder: 1 },
+        },
+      },
+    ],
+  },
+});
