@@ -40,6 +40,15 @@ export interface BufferState {
   queueLimitBytes: number;
 }
 
+export interface StartOptions {
+  bufferCount?: number;
+  /** CAPTUREPARMS by its original field names. Only a Video for Windows driver is given them. */
+  captureParms?: Record<string, number | boolean>;
+}
+
+/** The most that a source holds for a main thread that is busy elsewhere. */
+export const QUEUE_LIMIT_BYTES = 512 * 2 ** 20;
+
 interface Source {
   /** `backend` is the one really in use. */
   readonly info: DeviceInfo;
@@ -59,7 +68,7 @@ export interface VideoSource extends Source {
   supports(mode: VideoMode): Promise<boolean>;
   /** While stopped. Resolves to what the driver granted, which may differ from the request. */
   setMode(mode: VideoMode): Promise<VideoMode>;
-  start(listener: StreamListener<CapturedFrame>, options?: { bufferCount?: number }): Promise<void>;
+  start(listener: StreamListener<CapturedFrame>, options?: StartOptions): Promise<void>;
   /** Stops, discards what is queued, takes every buffer back and counts from zero again. */
   reset(): Promise<void>;
   options(): Promise<SourceOptions>;

@@ -31,6 +31,8 @@ export interface ModeRange {
   /** The rates on offer; or, when `continuousRates` is set, the slowest and the fastest. */
   rates: FrameRate[];
   continuousRates: boolean;
+  /** Where the sizes are a range: the one that the device makes without scaling. */
+  naturalSize?: { width: number; height: number };
 }
 
 /** What the user asked for. Capstan chooses whatever is left out. */
