@@ -1,11 +1,20 @@
 import { resolve } from 'node:path';
 import react from '@vitejs/plugin-react';
 import { defineConfig } from 'electron-vite';
+import type { Plugin } from 'vite';
 
 const alias = { '@shared': resolve('src-shared') };
 
 // The oldest Electron that Capstan runs on is 33: Node 20 and Chromium 130.
 const nodeBuild = { target: 'node20', externalizeDeps: false };
+
+/** Reloading on change needs a socket to the development server, and styles that it injects. */
+const developmentPolicy: Plugin = {
+  name: 'development-policy',
+  apply: 'serve',
+  transformIndexHtml: (html) =>
+    html.replace("style-src 'self'", "style-src 'self' 'unsafe-inline'; connect-src 'self'"),
+};
 
 export default defineConfig({
   main: {
@@ -25,7 +34,7 @@ export default defineConfig({
   renderer: {
     root: 'src-renderer',
     resolve: { alias },
-    plugins: [react()],
+    plugins: [react(), developmentPolicy],
     build: {
       target: 'chrome130',
       minify: true,

@@ -1,0 +1,108 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { mkdirSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import type { Readable } from 'node:stream';
+import AxeBuilder from '@axe-core/playwright';
+import { _electron, test as base, type ElectronApplication, type Page } from '@playwright/test';
+import { ROOT } from './cli';
+
+export { expect } from '@playwright/test';
+
+const ELECTRON_FOLDER = join(ROOT, 'node_modules/electron');
+
+export const electronPath = () =>
+  join(ELECTRON_FOLDER, 'dist', readFileSync(join(ELECTRON_FOLDER, 'path.txt'), 'utf8'));
+export const sandboxSwitches = process.getuid?.() === 0 ? ['--no-sandbox'] : [];
+
+/** A screen of its own, so that tests never open windows on the developer's. */
+export async function startDisplay() {
+  const args = ['-displayfd', '3', '-screen', '0', '1920x1200x24', '-nolisten', 'tcp', '-noreset'];
+  const xvfb = spawn('Xvfb', args, { stdio: ['ignore', 'ignore', 'ignore', 'pipe'] });
+  await once(xvfb, 'spawn');
+  const [number] = await once(xvfb.stdio[3] as Readable, 'data');
+  return { name: `:${String(number).trim()}`, stop: () => void xvfb.kill() };
+}
+
+export interface LaunchOptions {
+  args?: string[];
+  env?: Record<string, string | undefined>;
+}
+
+export async function launchApp(display: string, home: string, { args = [], env }: LaunchOptions = {}) {
+  const own = { DISPLAY: display, WAYLAND_DISPLAY: undefined, CAPSTAN_HOME: home, CAPSTAN_AUDIO: 'test' };
+  const entries = Object.entries({ ...process.env, ...own, ...env }).filter(
+    ([, value]) => value !== undefined,
+  );
+  const app = await _electron.launch({
+    executablePath: electronPath(),
+    args: [...sandboxSwitches, ROOT, ...args],
+    env: Object.fromEntries(entries) as Record<string, string>,
+  });
+  return { app, page: await app.firstWindow() };
+}
+
+/** Ends the app without its questions. */
+export async function endApp(app: ElectronApplication) {
+  await app.evaluate(({ app }) => app.exit()).catch(() => undefined);
+  await app.close().catch(() => undefined);
+}
+
+export const test = base.extend<
+  { home: string; launch: (options?: LaunchOptions) => ReturnType<typeof launchApp> },
+  { display: string }
+>({
+  display: [
+    // eslint-disable-next-line no-empty-pattern -- Playwright reads a fixture's needs from this pattern
+    async ({}, use) => {
+      const display = await startDisplay();
+      await use(display.name);
+      display.stop();
+    },
+    { scope: 'worker' },
+  ],
+  // eslint-disable-next-line no-empty-pattern -- as above
+  home: async ({}, use) => {
+    const home = mkdtempSync(join(tmpdir(), 'capstan-home-'));
+    await use(home);
+    rmSync(home, { recursive: true, force: true, maxRetries: 5 });
+  },
+  launch: async ({ display, home }, use) => {
+    const apps: ElectronApplication[] = [];
+    await use(async (options) => {
+      const launched = await launchApp(display, home, options);
+      apps.push(launched.app);
+      return launched;
+    });
+    for (const app of apps) await endApp(app);
+  },
+});
+
+/** Answers the next native file dialogs with `path`; Playwright cannot drive those. */
+export function answerFileDialogs(app: ElectronApplication, path: string) {
+  return app.evaluate(({ dialog }, filePath) => {
+    dialog.showOpenDialog = async () => ({ canceled: false, filePaths: [filePath] });
+    dialog.showSaveDialog = async () => ({ canceled: false, filePath });
+  }, path);
+}
+
+export async function resize(app: ElectronApplication, page: Page, width: number, height: number) {
+  await (
+    await app.browserWindow(page)
+  ).evaluate((window, size) => window.setContentSize(...size), [width, height] as [number, number]);
+  await page.waitForFunction((wanted) => innerWidth === wanted, width);
+}
+
+/** Saves test-results/screens/NAME.png, for a person to look at. */
+export async function screenshot(page: Page, name: string) {
+  const folder = join(ROOT, 'test-results/screens');
+  mkdirSync(folder, { recursive: true });
+  await page.screenshot({ path: join(folder, `${name}.png`) });
+}
+
+export async function accessibilityViolations(page: Page) {
+  // Legacy mode, because Electron cannot open the blank page that axe otherwise works in.
+  const { violations } = await new AxeBuilder({ page }).setLegacyMode().analyze();
+  return violations.map(({ id, nodes }) => `${id}: ${nodes.map((node) => node.html).join(' ')}`);
+}

@@ -1,0 +1,18 @@
+import './ui/theme.css';
+import './ui/controls.css';
+import type { ComponentType } from 'react';
+import { createRoot } from 'react-dom/client';
+import { Notices } from './ui/Notices';
+
+/** Each window loads only its own code. The names are `AppWindowOptions.page`. */
+const PAGES: Record<string, () => Promise<ComponentType>> = {};
+
+const root = createRoot(document.getElementById('root')!);
+void PAGES[location.hash.slice(1)]?.().then((Page) =>
+  root.render(
+    <>
+      <Page />
+      <Notices />
+    </>,
+  ),
+);
