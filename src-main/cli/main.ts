@@ -1,13 +1,15 @@
 import { Command, CommanderError } from 'commander';
 import { CapstanError, messageOf } from '@shared/errors';
 import { description, version } from '../../package.json';
+import { addDevicesCommand } from './devices-command';
+import { addGrabCommand } from './grab-command';
 import { printNotice } from './output';
 
 const EXIT_FAILED = 1;
 const EXIT_WRONG_CALL = 2;
 
 /** Each adds one command. A command that fails throws a `CapstanError`. */
-const COMMANDS: ((program: Command) => void)[] = [];
+const COMMANDS: ((program: Command) => void)[] = [addDevicesCommand, addGrabCommand];
 
 async function main(): Promise<void> {
   const program = new Command('capstan')

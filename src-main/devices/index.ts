@@ -1,6 +1,7 @@
 import { CapstanError } from '@shared/errors';
 import type { DeviceInfo } from '@shared/media/devices';
 import type { SoundFormat } from '@shared/media/sound-format';
+import { listRealDevices, openRealCamera, openRealMicrophone, openRealSpeaker } from './real-devices';
 import { SilentOutput } from './silent-output';
 import type { SoundOutput } from './sound-output';
 import type { SoundSource, VideoSource } from './sources';
@@ -11,47 +12,49 @@ const SILENT_SPEAKER: DeviceInfo = { id: 'test', name: 'Silent output', backend:
 
 /** Real cameras first, then `test`. No camera is turned on, so it may be polled. */
 export async function listCameras(): Promise<DeviceInfo[]> {
-  return [TEST_CAMERA];
+  return [...(await listRealDevices('camera')), TEST_CAMERA];
 }
 
+/** Real microphones, then the monitors of speakers, then `test`. */
 export async function listMicrophones(): Promise<DeviceInfo[]> {
-  return [TEST_MICROPHONE];
+  return [...(await listRealDevices('microphone')), TEST_MICROPHONE];
 }
 
 export async function listSpeakers(): Promise<DeviceInfo[]> {
-  return [SILENT_SPEAKER];
+  return [...(await listRealDevices('speaker')), SILENT_SPEAKER];
 }
 
 export async function defaultCameraId(): Promise<string | null> {
-  return preferred(await listCameras());
+  return preferred(await listRealDevices('camera'));
 }
 
 export async function defaultMicrophoneId(): Promise<string | null> {
-  return testSound() ? 'test' : preferred(await listMicrophones());
+  return testSound() ? 'test' : preferred(await listRealDevices('microphone'));
 }
 
 export async function openCamera(id: string): Promise<VideoSource> {
   if (id === 'test') return new TestCamera();
-  throw new CapstanError('no-device', `There is no camera ${id}. "capstan devices" lists those there are.`);
+  return openRealCamera(id);
 }
 
 export async function openMicrophone(id: string): Promise<SoundSource> {
   if (id === 'test') return new TestMicrophone();
-  throw new CapstanError(
-    'no-device',
-    `There is no microphone ${id}. "capstan devices" lists those there are.`,
-  );
+  return openRealMicrophone(id);
 }
 
 /** Null names the default speaker. Resolves to null when there is no addon or no sound server. */
 export async function openSpeaker(id: string | null, format: SoundFormat): Promise<SoundOutput | null> {
   if (id === 'test' || (id === null && testSound())) return new SilentOutput(format);
-  return null;
+  try {
+    return await openRealSpeaker(id, format);
+  } catch (error) {
+    if (error instanceof CapstanError && (id === null || error.kind === 'failed')) return null;
+    throw error;
+  }
 }
 
 function preferred(devices: DeviceInfo[]): string | null {
-  const real = devices.filter((device) => device.backend !== 'test');
-  return (real.find((device) => device.isDefault) ?? real[0])?.id ?? null;
+  return (devices.find((device) => device.isDefault) ?? devices[0])?.id ?? null;
 }
 
 function testSound(): boolean {

@@ -76,6 +76,8 @@ export interface VideoSource extends Source {
   apply(settings: SourceSettings): Promise<void>;
   /** Shows one of the dialogs that `options` lists, and resolves when the user closes it. */
   showDialog?(dialog: DriverDialog): Promise<void>;
+  /** Present where the driver can take one picture without streaming. While stopped. */
+  grab?(): Promise<Uint8Array>;
   /** Present on sources whose position can be set. */
   readonly transport?: Transport;
 }

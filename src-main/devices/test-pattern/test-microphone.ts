@@ -8,6 +8,7 @@ import {
   type SoundSource,
   type StreamListener,
 } from '../sources';
+import { withUsualBuffers } from '../sound-buffers';
 import { BEEP_HZ, MARK_US } from './layout';
 import { Metronome } from './metronome';
 
@@ -44,7 +45,7 @@ export class TestMicrophone implements SoundSource {
 
   async start(listener: StreamListener<CapturedSound>, request: SoundRequest): Promise<SoundFormat> {
     await this.stop();
-    const { sampleRate, channels, bufferCount = 4, bufferSamples = Math.ceil(sampleRate / 50) } = request;
+    const { sampleRate, channels, bufferCount, bufferSamples } = withUsualBuffers(request);
     const format = { sampleRate, channels };
     const periodUs = (bufferSamples * 1e6) / sampleRate;
     this.granted = { count: bufferCount, bytesEach: bufferSamples * channels * 4 };

@@ -1,0 +1,105 @@
+#include "worker.h"
+
+#include <chrono>
+#include <condition_variable>
+#include <deque>
+#include <mutex>
+#include <thread>
+
+#ifdef _WIN32
+#include <objbase.h>
+#include <windows.h>
+#endif
+
+namespace capstan {
+namespace {
+
+constexpr int kTickMs = 100;
+
+#ifdef _WIN32
+class Doorbell {
+ public:
+  ~Doorbell() { CloseHandle(event_); }
+  void ring() { SetEvent(event_); }
+  void wait() {
+    MsgWaitForMultipleObjects(1, &event_, FALSE, kTickMs, QS_ALLINPUT);
+    MSG message;
+    while (PeekMessageW(&message, nullptr, 0, 0, PM_REMOVE)) {
+      TranslateMessage(&message);
+      DispatchMessageW(&message);
+    }
+  }
+
+ private:
+  HANDLE event_ = CreateEventW(nullptr, FALSE, FALSE, nullptr);
+};
+#else
+class Doorbell {
+ public:
+  void ring() {
+    std::lock_guard lock(mutex_);
+    rung_ = true;
+    changed_.notify_one();
+  }
+  void wait() {
+    std::unique_lock lock(mutex_);
+    changed_.wait_for(lock, std::chrono::milliseconds(kTickMs), [this] { return rung_; });
+    rung_ = false;
+  }
+
+ private:
+  std::mutex mutex_;
+  std::condition_variable changed_;
+  bool rung_ = false;
+};
+#endif
+
+}  // namespace
+
+struct Worker::Inbox {
+  std::mutex mutex;
+  // An empty task ends the thread.
+  std::deque<std::function<void()>> tasks;
+  Doorbell doorbell;
+
+  void serve(const std::function<void()>& tick) {
+    for (;;) {
+      std::deque<std::function<void()>> batch;
+      {
+        std::lock_guard lock(mutex);
+        batch.swap(tasks);
+      }
+      for (const auto& task : batch) {
+        if (!task) return;
+        task();
+      }
+      if (tick) tick();
+      doorbell.wait();
+    }
+  }
+};
+
+Worker::Worker(std::function<void()> tick) : inbox_(std::make_shared<Inbox>()) {
+  std::thread([inbox = inbox_, tick] {
+#ifdef _WIN32
+    // Drivers' property pages need a single-threaded apartment.
+    const HRESULT entered = CoInitializeEx(nullptr, COINIT_APARTMENTTHREADED);
+    inbox->serve(tick);
+    if (SUCCEEDED(entered)) CoUninitialize();
+#else
+    inbox->serve(tick);
+#endif
+  }).detach();
+}
+
+Worker::~Worker() { post(nullptr); }
+
+void Worker::post(std::function<void()> task) {
+  {
+    std::lock_guard lock(inbox_->mutex);
+    inbox_->tasks.push_back(std::move(task));
+  }
+  inbox_->doorbell.ring();
+}
+
+}  // namespace capstan
