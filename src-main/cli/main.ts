@@ -3,13 +3,22 @@ import { CapstanError, messageOf } from '@shared/errors';
 import { description, version } from '../../package.json';
 import { addDevicesCommand } from './devices-command';
 import { addGrabCommand } from './grab-command';
+import { addExportCommand } from './export-command';
+import { addInfoCommand } from './info-command';
 import { printNotice } from './output';
+import { addRepairCommand } from './repair-command';
 
 const EXIT_FAILED = 1;
 const EXIT_WRONG_CALL = 2;
 
 /** Each adds one command. A command that fails throws a `CapstanError`. */
-const COMMANDS: ((program: Command) => void)[] = [addDevicesCommand, addGrabCommand];
+const COMMANDS: ((program: Command) => void)[] = [
+  addDevicesCommand,
+  addGrabCommand,
+  addInfoCommand,
+  addExportCommand,
+  addRepairCommand,
+];
 
 async function main(): Promise<void> {
   const program = new Command('capstan')
