@@ -9,4 +9,6 @@ export default defineConfig({
   forbidOnly: true,
   outputDir: 'test-results/app',
   reporter: 'list',
+  // The rigs use the set-up scripts, which are ES modules that Node must load itself.
+  build: { external: ['**/scripts/**/*.mjs'] },
 });

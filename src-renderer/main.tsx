@@ -5,7 +5,10 @@ import { createRoot } from 'react-dom/client';
 import { Notices } from './ui/Notices';
 
 /** Each window loads only its own code. The names are `AppWindowOptions.page`. */
-const PAGES: Record<string, () => Promise<ComponentType>> = {};
+const PAGES: Record<string, () => Promise<ComponentType>> = {
+  player: () =>
+    import('./player/PlayerWindow').then(({ ready, PlayerWindow }) => ready.then(() => PlayerWindow)),
+};
 
 const root = createRoot(document.getElementById('root')!);
 void PAGES[location.hash.slice(1)]?.().then((Page) =>

@@ -3,10 +3,11 @@ import { app, Menu } from 'electron';
 import { logError } from '../system/log';
 import { homeFolder, installRoot } from '../system/paths';
 import { clipArguments } from './launch-arguments';
+import { openPlayer } from './player/player-window';
 import { lockDownPages } from './security';
 
 function openWindows(clips: string[]): void {
-  void clips;
+  clips.forEach(openPlayer);
 }
 
 // Electron's default is a modal box, which would hold up a recording for as long as it stands.

@@ -101,7 +101,9 @@ export class FfmpegVideoTrack implements VideoTrack {
         dropBeforeUs: null,
         midStream: true,
       };
-      return yield* decodePictures(stream, request, this.info, this.problems);
+      for await (const { timeUs, data } of decodePictures(stream, request, this.info, this.problems))
+        yield { timeUs: this.nearestFrameTime(timeUs), data };
+      return;
     }
     const target = timeline.frameAt(request.fromUs);
     const targetUs = timeline.timeOf(target);
@@ -111,11 +113,12 @@ export class FfmpegVideoTrack implements VideoTrack {
       ? Math.max(keyUs, targetUs - (request.deinterlace ? 2 * halfFrameUs : 0))
       : keyUs - 700_000;
     const { info, problems } = this;
+    const snap = (timeUs: number): number => this.nearestFrameTime(timeUs);
     async function* run(seekUs: number, dropBeforeUs: number | null): AsyncGenerator<TimedPicture> {
       const args = ['-copyts', ...seekArgs(source, seekUs), ...input, ...map];
       const decoder = { args, originUs: listing.startUs, dropBeforeUs, midStream: seekUs > 0 };
       for await (const { timeUs, data } of decodePictures(decoder, request, info, problems))
-        yield { timeUs: census ? nearestFrameTime(timeline, timeUs) : Math.max(0, timeUs), data };
+        yield { timeUs: snap(timeUs), data };
     }
     const attempts = [() => run(target === 0 ? 0 : firstTryUs, target === 0 ? null : targetUs - halfFrameUs)];
     if (target > 0)
@@ -184,10 +187,15 @@ export class FfmpegVideoTrack implements VideoTrack {
       packets,
     };
   }
-}
 
-function nearestFrameTime(timeline: FrameTimeline, timeUs: number): number {
-  const frame = timeline.frameAt(timeUs);
-  const [before, after] = [timeline.timeOf(frame), timeline.timeOf(Math.min(frame + 1, timeline.frames - 1))];
-  return timeUs - before <= after - timeUs ? before : after;
+  /** By the newest timeline, which may come while the clip is playing. */
+  private nearestFrameTime(timeUs: number): number {
+    const { timeline } = this;
+    const frame = timeline.frameAt(timeUs);
+    const [before, after] = [
+      timeline.timeOf(frame),
+      timeline.timeOf(Math.min(frame + 1, timeline.frames - 1)),
+    ];
+    return timeUs - before <= after - timeUs ? before : after;
+  }
 }
