@@ -3,10 +3,11 @@ import { resolve } from 'node:path';
 import type { Command } from 'commander';
 import { CapstanError } from '@shared/errors';
 import { formatMode, parseMode } from '@shared/media/video-mode';
-import { defaultCameraId, openCamera } from '../devices';
+import { defaultCameraId } from '../devices';
 import { grabFrame } from '../devices/grab-frame';
 import { negotiateMode } from '../devices/modes';
 import { encodeStill, stillFormatOf } from '../pictures';
+import { openVideoSource } from '../recording/feeds/open-source';
 import { writeWholeFile } from '../system/pending-file';
 import { withInterrupt } from './interrupt';
 import { printable, printNotice, printResult } from './output';
@@ -44,7 +45,7 @@ async function grab(out: string, options: GrabOptions, signal: AbortSignal): Pro
 
   // The file is tried first, so that the camera is not turned on in vain.
   const result = await writeWholeFile(out, options.force ?? false, async (temporaryPath) => {
-    const camera = await openCamera(id);
+    const camera = await openVideoSource(id);
     try {
       if (camera.fallbackReason)
         printNotice(`Using ffmpeg for the camera, because ${camera.fallbackReason}.`);

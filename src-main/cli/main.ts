@@ -1,7 +1,11 @@
 import { Command, CommanderError } from 'commander';
 import { CapstanError, messageOf } from '@shared/errors';
 import { description, version } from '../../package.json';
+import { recoverInterruptedRecordings } from '../recording/files/recovery';
 import { addDevicesCommand } from './devices-command';
+import { addDoctorCommand } from './doctor-command';
+import { addOpenCommand } from './open-command';
+import { addRecordCommand } from './record-command';
 import { addGrabCommand } from './grab-command';
 import { addExportCommand } from './export-command';
 import { addInfoCommand } from './info-command';
@@ -13,7 +17,10 @@ const EXIT_WRONG_CALL = 2;
 
 /** Each adds one command. A command that fails throws a `CapstanError`. */
 const COMMANDS: ((program: Command) => void)[] = [
+  addOpenCommand,
+  addDoctorCommand,
   addDevicesCommand,
+  addRecordCommand,
   addGrabCommand,
   addInfoCommand,
   addExportCommand,
@@ -28,6 +35,9 @@ async function main(): Promise<void> {
     .configureOutput({
       outputError: (text) => printNotice(`${text.replace(/^error: /, '').trim()} (see capstan --help)`),
     });
+  program.hook('preSubcommand', async () => {
+    for (const message of await recoverInterruptedRecordings()) printNotice(message);
+  });
   for (const addCommand of COMMANDS) addCommand(program);
   await program.parseAsync(process.argv.slice(2), { from: 'user' });
 }

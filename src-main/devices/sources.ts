@@ -84,13 +84,23 @@ export interface VideoSource extends Source {
 
 /** The position control of a source, for capturing a span of it. */
 export interface Transport {
-  readonly durationMs: number;
-  /** While stopped: the next `start` plays this span, then ends. */
+  /** While stopped: the next `start` or `step` covers this span, then ends. A span that is not there is refused. */
   cue(fromMs: number, toMs: number | null): void;
-  /** While stopped: the span's pictures one by one, as fast as they are taken, at the mode's size times `scale`. */
-  step(scale: 1 | 2, signal: AbortSignal): AsyncIterable<Uint8Array>;
-  /** The span's sound, for laying beside stepped pictures. */
-  sound(format: SoundFormat, signal: AbortSignal): AsyncIterable<Float32Array>;
+  step(options: StepOptions): Stepper;
+}
+
+export interface StepOptions {
+  atTwiceTheSize: boolean;
+  /** Each picture is the mean of this many successive frames. */
+  averageOf: number;
+}
+
+/** A span frame by frame, as fast or slowly as it is taken. */
+export interface Stepper {
+  mode: VideoMode;
+  sound: SoundFormat | null;
+  /** Each picture with the sound of its time. */
+  steps(): AsyncIterable<{ picture: Uint8Array; samples: Float32Array }>;
 }
 
 export interface SoundRequest extends SoundFormat {

@@ -1,0 +1,181 @@
+import { type Command, InvalidArgumentError } from 'commander';
+import { CapstanError } from '@shared/errors';
+import { type ModeRequest, parseMode } from '@shared/media/video-mode';
+import {
+  allowedValues,
+  type CaptureParameters,
+  DEFAULT_PARAMETERS,
+  FIELDS,
+  formatValue,
+  PARAMETER_NAMES,
+  parseSetting,
+} from '@shared/parameters/parameters';
+import { describeGap, reportRows } from '@shared/recording/report-text';
+import { defaultCameraId } from '../devices';
+import { CameraFeed } from '../recording/feeds/camera-feed';
+import { MicrophoneFeed } from '../recording/feeds/microphone-feed';
+import { openSoundSource, openVideoSource, usualMicrophoneId } from '../recording/feeds/open-source';
+import { containerOf } from '../recording/files/file-series';
+import { loadPreset } from '../recording/preset-file';
+import { Recorder } from '../recording/recorder';
+import type { Feeds } from '../recording/recording-plan';
+import { readCameraSettings } from '../recording/settings-file';
+import { withInterrupt } from './interrupt';
+import { printNotice, printResult, table } from './output';
+import { superviseRecording } from './supervise-recording';
+
+interface RecordOptions {
+  video?: string;
+  audio?: string;
+  mode?: string;
+  duration?: number;
+  every?: number;
+  preset?: string;
+  set?: string[];
+  force?: boolean;
+  json?: boolean;
+}
+
+const NONE = 'none';
+const MOST_GAPS_PRINTED = 50;
+
+export function addRecordCommand(program: Command): void {
+  program
+    .command('record')
+    .description('record a camera and a microphone, until Ctrl+C')
+    .argument('<out>', 'an .avi file, or a .wav file for sound alone')
+    .option('--video <id>', 'the camera, as "capstan devices" lists it; file:PATH; or none')
+    .option('--audio <id>', 'the microphone, likewise')
+    .option('--mode <mode>', 'size, rate and format, such as 1280x720@30:mjpeg')
+    .option('--duration <seconds>', 'stop after this long, counted from the first frame', seconds)
+    .option('--every <seconds>', 'make a time-lapse: one frame in so many seconds', seconds)
+    .option('--preset <file>', 'capture parameters from a file, or "vfw" for the Video for Windows defaults')
+    .option(
+      '--set <name=value>',
+      'one capture parameter; may be repeated',
+      (setting, earlier: string[] = []) => [...earlier, setting],
+    )
+    .option('--force', 'replace the file if it exists')
+    .option('--json', 'print the report as JSON')
+    .addHelpText('after', parameterHelp)
+    .action((out: string, options: RecordOptions) => withInterrupt((signal) => record(out, options, signal)));
+}
+
+async function record(path: string, options: RecordOptions, signal: AbortSignal): Promise<void> {
+  const parameters = await parametersOf(options);
+  const wanted = wantedDevices(path, options, parameters);
+  const mode = options.mode === undefined ? {} : parseMode(options.mode);
+  const feeds: Feeds = { camera: null, microphone: null };
+  try {
+    if (wanted.camera) feeds.camera = await openCameraFeed(options.video, mode);
+    if (wanted.microphone)
+      feeds.microphone = await openMicrophoneFeed(options.audio, feeds.camera, parameters);
+    for (const { source } of [feeds.camera, feeds.microphone].filter((feed) => feed !== null)) {
+      if (source.fallbackReason)
+        printNotice(`Using ffmpeg for ${source.info.name}, because ${source.fallbackReason}.`);
+    }
+    const request = {
+      path,
+      replace: options.force ?? false,
+      parameters,
+      durationSeconds: options.duration,
+      everySeconds: options.every,
+    };
+    const report = await superviseRecording(
+      await Recorder.prepare(feeds, request, printNotice),
+      feeds,
+      parameters,
+      signal,
+    );
+    const gaps = report.gaps
+      .slice(0, MOST_GAPS_PRINTED)
+      .map((gap) => `  ${gap.timecode}  ${describeGap(gap)}`);
+    if (report.gaps.length > gaps.length) gaps.push('  … "capstan info" lists them all.');
+    printResult(options.json, report, () =>
+      report.files.length > 0 ? [...table(reportRows(report)), ...gaps] : ['Nothing was recorded.'],
+    );
+    if (report.error) throw new CapstanError('failed', report.error);
+  } finally {
+    await Promise.all([feeds.camera?.close(), feeds.microphone?.close()]);
+  }
+}
+
+async function parametersOf({ preset, set = [] }: RecordOptions): Promise<CaptureParameters> {
+  const parameters = { ...DEFAULT_PARAMETERS, ...(preset === undefined ? {} : await loadPreset(preset)) };
+  for (const setting of set) {
+    const equals = setting.indexOf('=');
+    if (equals < 0) throw new CapstanError('usage', `--set ${setting} has no value. Write --set NAME=VALUE.`);
+    Object.assign(parameters, parseSetting(setting.slice(0, equals), setting.slice(equals + 1)));
+  }
+  return parameters;
+}
+
+/** Refuses options that contradict each other, before any device is turned on. */
+function wantedDevices(
+  path: string,
+  { video, audio, mode, every }: RecordOptions,
+  { fCaptureAudio }: CaptureParameters,
+): Record<keyof Feeds, boolean> {
+  const soundAlone = containerOf(path) === 'wav';
+  const camera = video !== NONE && !soundAlone;
+  const microphone = audio !== NONE && fCaptureAudio && every === undefined;
+  const problems: [boolean, string][] = [
+    [
+      soundAlone && video !== undefined && video !== NONE,
+      'A WAV file cannot hold pictures. Record to .avi, or leave out --video.',
+    ],
+    [!camera && mode !== undefined, '--mode needs a camera, and an .avi file.'],
+    [!camera && every !== undefined, '--every needs a camera, and an .avi file.'],
+    [
+      every !== undefined && audio !== undefined && audio !== NONE,
+      'A time-lapse has no sound. Leave out --audio.',
+    ],
+    [
+      !camera && !microphone,
+      'There is nothing to record. Name a camera with --video, or a microphone with --audio.',
+    ],
+  ];
+  const problem = problems.find(([present]) => present);
+  if (problem) throw new CapstanError('usage', problem[1]);
+  return { camera, microphone };
+}
+
+async function openCameraFeed(named: string | undefined, mode: ModeRequest): Promise<CameraFeed> {
+  const id = named ?? (await defaultCameraId());
+  if (id === null)
+    throw new CapstanError(
+      'no-device',
+      'No camera was found. Plug one in, or try the test pattern with --video test.',
+    );
+  const source = await openVideoSource(id);
+  return CameraFeed.open(source, { mode, settings: await readCameraSettings(source.info), anyMode: false });
+}
+
+async function openMicrophoneFeed(
+  named: string | undefined,
+  camera: CameraFeed | null,
+  parameters: CaptureParameters,
+): Promise<MicrophoneFeed | null> {
+  const id = named ?? (await usualMicrophoneId(camera?.source));
+  if (id !== null) return MicrophoneFeed.start(await openSoundSource(id), parameters);
+  if (!camera)
+    throw new CapstanError(
+      'no-device',
+      'No microphone was found. Plug one in, or try the test tone with --audio test.',
+    );
+  printNotice('No microphone was found, so this recording has no sound.');
+  return null;
+}
+
+function seconds(text: string): number {
+  if (/^(\d+\.?\d*|\.\d+)$/.test(text) && Number(text) >= 0.001 && Number(text) < 1e9) return Number(text);
+  throw new InvalidArgumentError('It must be a number of seconds above 0, such as 2.5.');
+}
+
+function parameterHelp(): string {
+  const rows = PARAMETER_NAMES.map((name): [string, string] => [
+    `  ${name}=${formatValue(name, FIELDS[name].default)}`,
+    `${FIELDS[name].label}: ${allowedValues(name)}`,
+  ]);
+  return ['', 'Capture parameters, with their defaults:', ...table(rows)].join('\n');
+}

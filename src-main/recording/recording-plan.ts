@@ -1,0 +1,114 @@
+import { CapstanError } from '@shared/errors';
+import { framePeriodUs, rateFromPeriodUs } from '@shared/media/frame-rate';
+import type { SoundFormat } from '@shared/media/sound-format';
+import type { VideoMode } from '@shared/media/video-mode';
+import { findConflict } from '@shared/parameters/parameters';
+import type { Stepper } from '../devices/sources';
+import type { CameraFeed } from './feeds/camera-feed';
+import type { MicrophoneFeed } from './feeds/microphone-feed';
+import { containerOf, type Destination } from './files/file-series';
+import type { Subject } from './ledger';
+import type { TakePlan } from './timing/take';
+
+export interface Feeds {
+  camera: CameraFeed | null;
+  microphone: MicrophoneFeed | null;
+}
+
+export interface RecordingRequest extends Destination {
+  /** Overrules the time limit in the parameters. */
+  durationSeconds?: number;
+  /** Makes a time-lapse. */
+  everySeconds?: number;
+  queueLimitBytes?: number;
+}
+
+const MASTERS = ['sound', 'neither', 'pictures'] as const;
+
+/** Refuses what cannot work, before any file is made. */
+export function checkRequest(
+  { camera, microphone }: Feeds,
+  { path, parameters, everySeconds }: RecordingRequest,
+): void {
+  const refuse = (message: string): never => {
+    throw new CapstanError('usage', message);
+  };
+  const conflict = findConflict(parameters);
+  if (conflict) refuse(`${conflict.name} ${conflict.problem}.`);
+  if (!camera && !microphone) refuse('There is nothing to record. Choose a camera or a microphone.');
+  if (camera && containerOf(path) === 'wav')
+    refuse('A WAV file cannot hold pictures. Record to .avi, or without a camera.');
+  if (everySeconds !== undefined && (!camera || microphone))
+    refuse('A time-lapse needs a camera, and has no sound.');
+  if (parameters.fMCIControl && !camera?.source.transport) {
+    refuse(
+      '"Capture a span of the source" (fMCIControl) needs a clip as the camera. Choose one, or turn it off.',
+    );
+  }
+}
+
+/** Positions the source if a span is wanted. Returns its stepper if the span is to be stepped through. */
+export async function cueSource(
+  { camera }: Feeds,
+  { parameters }: RecordingRequest,
+): Promise<Stepper | null> {
+  if (!parameters.fMCIControl || !camera?.source.transport) return null;
+  const { dwMCIStartTime, dwMCIStopTime, fStepMCIDevice, fStepCaptureAt2x, wStepCaptureAverageFrames } =
+    parameters;
+  const { transport } = camera.source;
+  transport.cue(dwMCIStartTime, dwMCIStopTime || null);
+  await camera.stop();
+  return fStepMCIDevice
+    ? transport.step({ atTwiceTheSize: fStepCaptureAt2x, averageOf: wStepCaptureAverageFrames })
+    : null;
+}
+
+/** `recordedSeconds` is what earlier takes have used of the time limit. */
+export function planTake(
+  mode: VideoMode | null,
+  sound: SoundFormat | null,
+  request: RecordingRequest,
+  recordedSeconds = 0,
+): TakePlan {
+  const { parameters, durationSeconds, everySeconds } = request;
+  const { dwRequestMicroSecPerFrame, fLimitEnabled, wTimeLimit, AVStreamMaster, soundOffsetMs } = parameters;
+  const fileRate =
+    mode && (dwRequestMicroSecPerFrame > 0 ? rateFromPeriodUs(dwRequestMicroSecPerFrame) : mode.rate);
+  return {
+    video: mode &&
+      fileRate && {
+        cameraRate: mode.rate,
+        fileRate,
+        everyUs: everySeconds ? everySeconds * 1e6 : framePeriodUs(fileRate),
+      },
+    sound,
+    master: MASTERS[AVStreamMaster],
+    soundOffsetUs: soundOffsetMs * 1000,
+    limitSeconds: (durationSeconds ?? (fLimitEnabled ? wTimeLimit : Infinity)) - recordedSeconds,
+  };
+}
+
+export function subjectOf(
+  { camera, microphone }: Feeds,
+  mode: VideoMode | null,
+  codec: string,
+  plan: TakePlan,
+  bitsPerSample: number,
+): Subject {
+  const named = ({ source }: CameraFeed | MicrophoneFeed): { device: string; backend: string } => ({
+    device: source.info.name,
+    backend: source.info.backend,
+  });
+  return {
+    video: camera &&
+      mode &&
+      plan.video && {
+        ...named(camera),
+        codec,
+        width: mode.width,
+        height: mode.height,
+        rate: plan.video.fileRate,
+      },
+    audio: microphone && plan.sound && { ...named(microphone), ...plan.sound, bitsPerSample },
+  };
+}

@@ -1,0 +1,17 @@
+import { spawn } from 'node:child_process';
+
+/** Each holds off sleep for as long as `cat` runs, and that ends with our end of its pipe, however we go. */
+const COMMANDS: Partial<Record<NodeJS.Platform, [string, string[]]>> = {
+  linux: ['systemd-inhibit', ['--what=sleep:idle', '--who=Capstan', '--why=Recording', 'cat']],
+  darwin: ['caffeinate', ['-i', 'cat']],
+};
+
+/** For the command line, which has no Electron to ask. Returns the function that lets the machine sleep again. */
+export function stayAwake(): () => void {
+  const command = COMMANDS[process.platform];
+  if (!command) return () => undefined;
+  const child = spawn(...command, { stdio: ['pipe', 'ignore', 'ignore'], detached: true });
+  // A machine without the program has no such sleep to hold off.
+  child.on('error', () => undefined).unref();
+  return () => void child.stdin?.destroy();
+}
