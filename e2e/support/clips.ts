@@ -27,6 +27,8 @@ export async function numberedClip(folder: string, name: string, output: string,
   const graph = `testsrc2=s=${size}:r=${rate}[back];${stripes}[top];[back][top]overlay,trim=end_frame=${frames}${filter ? `,${filter}` : ''}`;
   const soundInput =
     sound === null ? [] : ['-f', 'lavfi', '-i', `${sound},atrim=end=${(frames * den) / num!}`];
+  // The delay of MP3, ffmpeg's choice for AVI, would put an empty frame after the first.
+  const pcm = /\.avi$/i.test(name) ? ['-c:a', 'pcm_s16le'] : [];
   const path = join(folder, name);
   await ffmpeg(
     '-f',
@@ -34,6 +36,7 @@ export async function numberedClip(folder: string, name: string, output: string,
     '-i',
     graph,
     ...soundInput,
+    ...pcm,
     ...output.split(' ').filter(Boolean),
     `file:${path}`,
   );

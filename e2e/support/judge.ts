@@ -36,7 +36,9 @@ export async function mpv(path: string, ...options: string[]) {
   const { stdout, stderr } = await run('mpv', [...quiet, ...messages, ...options, path]);
   const lines = `${stdout}${stderr}`.split('\n').map((line) => line.trim());
   const [, seconds, startedAt] = /LENGTH (\S+) AT (\S*)/.exec(lines.join('\n')) ?? [];
-  const routine = /^(LENGTH |$)/;
+  // Played untimed, sound and pictures race each other, and mpv may remark on who is ahead.
+  const routine =
+    /^(LENGTH |Audio\/Video desynchronisation|hardware, temporary CPU|position will not match|$)/;
   return {
     seconds: Number(seconds),
     startedAt: Number(startedAt),

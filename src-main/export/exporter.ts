@@ -15,6 +15,8 @@ import { planMp4 } from './mp4-export';
 import { planAvi, planWav } from './riff-export';
 import { chosenTracks } from './sound-plan';
 import { frameSpan, soundSpan } from './span';
+import { videoCodecNamed } from './video-codecs';
+import { waveCodecNamed } from './wave-codecs';
 
 const PROGRESS_EVERY_US = 100_000;
 
@@ -43,6 +45,12 @@ export async function planExport(clip: Clip, options: ExportOptions): Promise<Ex
     )
   )
     throw new CapstanError('usage', 'No sound is exported, so leave out the options for it.');
+
+  // A wrong name is a wrong call, whether or not this clip has such a stream.
+  const named = (codec: string | undefined): codec is string =>
+    codec !== undefined && codec !== 'copy' && codec !== 'none';
+  if (named(videoCodec)) videoCodecNamed(videoCodec);
+  if (named(audioCodec) && format !== 'mp4') waveCodecNamed(audioCodec);
 
   const exact = await clip.measured;
   const video = format === 'wav' || videoCodec === 'none' ? null : clip.video;

@@ -6,6 +6,7 @@ export const KEY_FRAME_PEEK_BYTES = 4096;
 const START_CODE = Buffer.from([0, 0, 1]);
 const MPEG4_PICTURE = 0xb6;
 const MPEG4_GROUP = 0xb3;
+const MPEG4_PLACEHOLDER_BYTES = 19;
 const H264_SLICE = 1;
 const H264_IDR_SLICE = 5;
 const H264_SEQUENCE_PARAMETERS = 7;
@@ -17,6 +18,8 @@ export function startsKeyFrame(codec: string | null, head: Buffer): boolean | nu
   // FFV1 begins with one range-coded bit, at even odds, that is set in a key frame.
   if (codec === 'ffv1') return head.readUInt16BE(0) >= 0x7f80;
   if (codec === 'msmpeg4v2' || codec === 'msmpeg4v3' || codec === 'wmv1') return head[0]! >> 6 === 0;
+  // After a key frame with a B-frame packed into it comes a placeholder, which calls itself a key frame too.
+  if (codec === 'mpeg4' && head.length <= MPEG4_PLACEHOLDER_BYTES) return false;
   for (const at of startCodes(head)) {
     const code = head[at + 3]!;
     if (codec === 'mpeg4' && code === MPEG4_PICTURE) return head[at + 4]! >> 6 === 0;

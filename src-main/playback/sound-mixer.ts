@@ -62,30 +62,42 @@ export function rateConverter(fromRate: number, toRate: number): (stereo: Float3
   };
 }
 
+/** A first-order low-pass filter, by the bilinear transform, so that it lets nothing through at the top of the band. */
+function lowPass(hz: number, sampleRate: number): (value: number) => number {
+  const slope = Math.tan(Math.PI * Math.min(hz / sampleRate, 0.25));
+  let state = 0;
+  return (value) => {
+    const step = ((value - state) * slope) / (1 + slope);
+    state += 2 * step;
+    return state - step;
+  };
+}
+
 /** Volume, bass and treble. At their middle settings the sound passes unchanged. */
 export class SoundMixer {
-  private readonly lows = new Float64Array(2);
-  private readonly belowTreble = new Float64Array(2);
+  private readonly sides: Record<'bass' | 'belowTreble', (value: number) => number>[];
   private gains: Gains | null = null;
 
-  constructor(private readonly sampleRate: number) {}
+  constructor(sampleRate: number) {
+    this.sides = [0, 1].map(() => ({
+      bass: lowPass(BASS_HZ, sampleRate),
+      belowTreble: lowPass(TREBLE_HZ, sampleRate),
+    }));
+  }
 
   apply(stereo: Float32Array, { left, right, muted, bassDb, trebleDb }: Mix): Float32Array {
     const wanted: Gains = muted ? [0, 0] : [left, right];
     const from = this.gains ?? wanted;
     this.gains = wanted;
     // Each shelf adds or takes away a share of what a first-order filter lets through.
-    const pull = (hz: number): number =>
-      1 - Math.exp((-2 * Math.PI * Math.min(hz, this.sampleRate / 4)) / this.sampleRate);
-    const [bassPull, treblePull] = [pull(BASS_HZ), pull(TREBLE_HZ)];
     const [bass, treble] = [10 ** (bassDb / 20) - 1, 10 ** (trebleDb / 20) - 1];
     const output = new Float32Array(stereo.length);
     for (let index = 0; index < stereo.length; index++) {
       const side = index & 1;
       // A float file may hold anything, and one NaN would stay in the filters for good.
       const value = Math.max(-16, Math.min(16, stereo[index]!)) || 0;
-      const low = (this.lows[side]! += bassPull * (value - this.lows[side]!));
-      const high = value - (this.belowTreble[side]! += treblePull * (value - this.belowTreble[side]!));
+      const low = this.sides[side]!.bass(value);
+      const high = value - this.sides[side]!.belowTreble(value);
       // A change of volume is spread over the piece, since a step would click.
       const gain = from[side]! + ((wanted[side]! - from[side]!) * index) / stereo.length;
       output[index] = Math.max(-1, Math.min(1, (value + bass * low + treble * high) * gain));

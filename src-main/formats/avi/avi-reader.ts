@@ -8,7 +8,7 @@ import type { ReadOptions, StoredSound, StoredStreams, StoredVideo } from '../st
 import type { BitmapFormat, VideoTrackFormat, WaveFormat } from '../stream-formats';
 import { StreamIndex, indexMatchesFile, readLegacyIndex, readOpenDmlIndex } from './avi-index-reader';
 import { type AviOutline, type StreamHeader, readAviOutline } from './avi-outline-reader';
-import { scanMovie } from './avi-scanner';
+import { type ScannedStream, scanMovie } from './avi-scanner';
 
 /** What players assume when both headers leave the rate out. */
 const FALLBACK_RATE = frameRate(25);
@@ -36,24 +36,21 @@ export async function readAvi(source: ByteSource, options: ReadOptions = {}): Pr
   );
   const problems: string[] = [];
 
-  const { indexes, complaint } = await readIndex(source, outline);
-  const scanned = indexes.map((index, number) => ({
-    index,
+  const kinds = waves.map((wave, number) => ({
     codec: bitmap && number === videoNumber ? (videoCodecOf(bitmap) ?? bitmap.compression) : null,
-    blockBytes: waves[number] && streams[number]!.sampleSize > 0 ? waves[number].blockAlign : null,
+    blockBytes: wave && streams[number]!.sampleSize > 0 ? wave.blockAlign : null,
   }));
-  const chunkCount = (): number => indexes.reduce((sum, { chunks }) => sum + chunks.length, 0);
-  const [indexed, indexedEnd] = [chunkCount(), endOfIndexed(indexes)];
-  const ranges = outline.movies.map((movie) => ({ ...movie }));
-  if (options.salvage || indexed === 0) ranges.at(-1)!.end = source.size;
-  let [cutShort, damagedBytes] = [outline.cutShort, 0];
-  for (const { start, end } of ranges.filter((range) => range.end > indexedEnd)) {
-    const result = await scanMovie(source, { start: Math.max(start, indexedEnd), end }, scanned);
-    cutShort ||= result.torn;
-    damagedBytes += result.damagedBytes;
+  const framesIn = ({ indexes }: Found): number => indexes[videoNumber]?.chunks.length ?? 0;
+  const listed = await readIndex(source, outline);
+  let found = await findChunks(source, outline, listed, kinds, options);
+  if (listed && !found.cutShort && framesIn(found) < (videoHeader?.length ?? 0)) {
+    // Either the header or the index is wrong, and only the file can say which.
+    const searched = await findChunks(source, outline, null, kinds, options);
+    if (framesIn(searched) > framesIn(found)) found = searched;
   }
 
-  const frames = indexes[videoNumber]?.chunks.length ?? 0;
+  const { indexes, cutShort, damagedBytes, complaint } = found;
+  const frames = framesIn(found);
   if (cutShort) {
     const stated =
       videoHeader && videoHeader.length > frames
@@ -63,7 +60,7 @@ export async function readAvi(source: ByteSource, options: ReadOptions = {}): Pr
   } else if (videoHeader && videoHeader.length !== frames) {
     problems.push(`The header states ${videoHeader.length} frames, but the file holds ${frames}.`);
   }
-  if (chunkCount() > indexed) problems.push(`${complaint}, so the file was searched for its frames.`);
+  if (complaint) problems.push(`${complaint}, so the file was searched for its frames.`);
   if (damagedBytes > 0) problems.push(`${damagedBytes} damaged bytes were passed over.`);
 
   const video: StoredVideo | null =
@@ -81,25 +78,52 @@ export async function readAvi(source: ByteSource, options: ReadOptions = {}): Pr
   return { container: 'avi', source, video, sounds, tags: outline.tags, problems };
 }
 
-/** The best index that the file has, which may be empty, and what to say if it lacks chunks. */
-async function readIndex(
+interface Found {
+  indexes: StreamIndex[];
+  cutShort: boolean;
+  damagedBytes: number;
+  /** Why some chunks had to be searched for; null if none had. */
+  complaint: string | null;
+}
+
+/** Adds to an index the chunks that follow its last; with no index, all of them. */
+async function findChunks(
   source: ByteSource,
   outline: AviOutline,
-): Promise<{ indexes: StreamIndex[]; complaint: string }> {
-  const { legacyIndex, streams } = outline;
-  const readers = [
-    // An OpenDML index has no way to list palette changes.
-    async () =>
-      streams.some(({ flags }) => flags & PALETTE_CHANGES_FLAG) ? null : readOpenDmlIndex(source, outline),
-    async () => legacyIndex && readLegacyIndex(source, outline, legacyIndex),
-  ];
-  for (const read of readers) {
-    const indexes = await read();
-    if (indexes && (await indexMatchesFile(source, indexes)))
-      return { indexes, complaint: 'The index is incomplete' };
+  listed: StreamIndex[] | null,
+  kinds: Omit<ScannedStream, 'index'>[],
+  { salvage }: ReadOptions,
+): Promise<Found> {
+  const indexes = listed ?? kinds.map(() => new StreamIndex());
+  const scanned = kinds.map((kind, number) => ({ ...kind, index: indexes[number]! }));
+  const chunkCount = (): number => indexes.reduce((sum, { chunks }) => sum + chunks.length, 0);
+  const [indexed, indexedEnd] = [chunkCount(), endOfIndexed(indexes)];
+  const ranges = outline.movies.map((movie) => ({ ...movie }));
+  if (salvage || !listed) ranges.at(-1)!.end = source.size;
+  let [cutShort, damagedBytes] = [outline.cutShort, 0];
+  for (const { start, end } of ranges.filter((range) => range.end > indexedEnd)) {
+    const result = await scanMovie(source, { start: Math.max(start, indexedEnd), end }, scanned);
+    cutShort ||= result.torn;
+    damagedBytes += result.damagedBytes;
   }
-  const complaint = legacyIndex ? 'The index is wrong' : 'There is no usable index';
-  return { indexes: streams.map(() => new StreamIndex()), complaint };
+  const complaint = listed
+    ? 'The index is incomplete'
+    : outline.legacyIndex
+      ? 'The index is wrong'
+      : 'There is no usable index';
+  return { indexes, cutShort, damagedBytes, complaint: chunkCount() > indexed ? complaint : null };
+}
+
+/** The best index that the file has; null when none tells the truth. */
+async function readIndex(source: ByteSource, outline: AviOutline): Promise<StreamIndex[] | null> {
+  const { legacyIndex, streams } = outline;
+  // An OpenDML index has no way to list palette changes.
+  const modern = streams.some(({ flags }) => flags & PALETTE_CHANGES_FLAG)
+    ? null
+    : await readOpenDmlIndex(source, outline);
+  if (modern && (await indexMatchesFile(source, modern))) return modern;
+  const legacy = legacyIndex && (await readLegacyIndex(source, outline, legacyIndex));
+  return legacy && (await indexMatchesFile(source, legacy)) ? legacy : null;
 }
 
 /** Where a search for chunks that the index lacks can begin without finding any twice. */
