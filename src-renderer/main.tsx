@@ -6,6 +6,8 @@ import { Notices } from './ui/Notices';
 
 /** Each window loads only its own code. The names are `AppWindowOptions.page`. */
 const PAGES: Record<string, () => Promise<ComponentType>> = {
+  capture: () =>
+    import('./capture/CaptureWindow').then(({ ready, CaptureWindow }) => ready.then(() => CaptureWindow)),
   player: () =>
     import('./player/PlayerWindow').then(({ ready, PlayerWindow }) => ready.then(() => PlayerWindow)),
 };

@@ -63,6 +63,11 @@ export class AppWindow<C extends Contract> {
     this.load();
   }
 
+  /** False while nothing drawn in it could be seen. */
+  get isSeen(): boolean {
+    return !this.browser.isDestroyed() && this.browser.isVisible() && !this.browser.isMinimized();
+  }
+
   update(changes: Partial<C['state']>): void {
     Object.assign(this.state, changes);
     this.post({ kind: 'state', changes });

@@ -2,11 +2,13 @@ import { join } from 'node:path';
 import { app, Menu } from 'electron';
 import { logError } from '../system/log';
 import { homeFolder, installRoot } from '../system/paths';
+import { captureClosed, closeCapture, openCaptureWindow } from './capture/capture-window';
 import { clipArguments } from './launch-arguments';
 import { openPlayer } from './player/player-window';
 import { lockDownPages } from './security';
 
 function openWindows(clips: string[]): void {
+  if (clips.length === 0) void openCaptureWindow();
   clips.forEach(openPlayer);
 }
 
@@ -29,9 +31,13 @@ if (app.requestSingleInstanceLock(launchClips)) {
     if (app.isReady()) openWindows([path]);
     else launchClips.push(path);
   });
-  app.on('window-all-closed', () => app.quit());
+  app.on('window-all-closed', () => void captureClosed().then(() => app.quit()));
+
   void app.whenReady().then(() => {
     lockDownPages();
+    // Ctrl+C in the terminal, or a shutdown: nobody is there to ask, so the recording is closed in order.
+    for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'])
+      process.on(signal, () => void closeCapture().then(() => app.quit()));
     openWindows(launchClips);
   });
 } else {

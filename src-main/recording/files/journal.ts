@@ -1,4 +1,5 @@
 import { randomBytes } from 'node:crypto';
+import { readFileSync } from 'node:fs';
 import { mkdir, readdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
 import { hostname, uptime } from 'node:os';
 import { join } from 'node:path';
@@ -63,7 +64,11 @@ export async function claimAbandonedNotes(): Promise<Note[]> {
 
 function isRunning(pid: number): boolean {
   try {
-    return process.kill(pid, 0);
+    // A killed process answers to its id until its parent collects it.
+    return (
+      process.kill(pid, 0) &&
+      !(process.platform === 'linux' && /\) Z /.test(readFileSync(`/proc/${pid}/stat`, 'latin1')))
+    );
   } catch (error) {
     return errorCode(error) === 'EPERM';
   }

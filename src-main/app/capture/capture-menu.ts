@@ -1,0 +1,103 @@
+import type { MenuItemConstructorOptions } from 'electron';
+import { type CaptureContract, SETTINGS_DIALOGS, type SettingsDialog } from '@shared/capture/contract';
+import type { Handlers } from '@shared/ipc/contract';
+import type { Settings } from '@shared/settings';
+import type { AppWindow } from '../app-window';
+import { EDIT_MENU, HELP_MENU } from '../common-menus';
+import { chooseClips, openRecentMenu } from '../player/player-window';
+
+export interface MenuActions extends Handlers<CaptureContract> {
+  useClip(): Promise<void>;
+  copySnapshot(): Promise<void>;
+  showFolder(): Promise<void>;
+  setSnapshotFormat(format: Settings['snapshotFormat']): void;
+}
+
+export function showCaptureMenu(window: AppWindow<CaptureContract>, actions: MenuActions): void {
+  const { recording, parameters, camera, muted, panelOpen, snapshotFormat } = window.state;
+  const modal = recording !== null && !parameters.fYield;
+  const item = (
+    label: string,
+    action: () => unknown,
+    more: MenuItemConstructorOptions = {},
+  ): MenuItemConstructorOptions => ({
+    label,
+    click: () => window.attempt(action),
+    ...more,
+    enabled: !modal && (more.enabled ?? true),
+  });
+  const idle = { enabled: recording === null };
+  const withPicture = { enabled: camera.status === 'on' };
+  const paused = recording?.phase === 'paused';
+  const dialogItem = (name: SettingsDialog): MenuItemConstructorOptions =>
+    item(`${SETTINGS_DIALOGS[name]}…`, () => window.emit('dialog', name), {
+      enabled:
+        name === 'display' ||
+        (idle.enabled && (withPicture.enabled || (name !== 'format' && name !== 'source'))),
+      accelerator: name === 'parameters' ? 'CmdOrCtrl+,' : undefined,
+    });
+
+  window.setMenu([
+    {
+      label: '&File',
+      submenu: [
+        item('Open…', () => chooseClips(window.browser), { accelerator: 'CmdOrCtrl+O' }),
+        { ...openRecentMenu(() => showCaptureMenu(window, actions)), ...(modal && { enabled: false }) },
+        { type: 'separator' },
+        item('Choose the folder for recordings…', actions.chooseFolder, idle),
+        item('Show the folder', actions.showFolder),
+        { type: 'separator' },
+        { role: 'close' },
+        { role: 'quit' },
+      ],
+    },
+    ...EDIT_MENU,
+    {
+      label: '&Capture',
+      submenu: [
+        {
+          ...item(recording ? 'Stop' : 'Record', recording ? actions.stop : actions.record, {
+            accelerator: 'CmdOrCtrl+R',
+          }),
+          enabled: true,
+        },
+        item(paused ? 'Resume' : 'Pause', paused ? actions.resume : actions.pause, {
+          accelerator: 'CmdOrCtrl+P',
+          enabled: paused || recording?.phase === 'recording',
+        }),
+        item('Mute', () => actions.setMuted(!muted), {
+          type: 'checkbox',
+          checked: muted,
+          accelerator: 'CmdOrCtrl+Shift+M',
+        }),
+        { type: 'separator' },
+        item('Snapshot', actions.snapshot, { ...withPicture, accelerator: 'CmdOrCtrl+T' }),
+        item('Copy the picture', actions.copySnapshot, { ...withPicture, accelerator: 'CmdOrCtrl+Shift+C' }),
+        {
+          label: 'Snapshot format',
+          submenu: (['png', 'jpeg', 'bmp'] as const).map((format) =>
+            item(format.toUpperCase(), () => actions.setSnapshotFormat(format), {
+              type: 'radio',
+              checked: format === snapshotFormat,
+            }),
+          ),
+        },
+        { type: 'separator' },
+        item('Use a clip as the camera…', actions.useClip, idle),
+      ],
+    },
+    {
+      label: '&Settings',
+      submenu: [
+        ...(Object.keys(SETTINGS_DIALOGS) as SettingsDialog[]).map(dialogItem),
+        { type: 'separator' },
+        item('Side panel', () => actions.setPanelOpen(!panelOpen), {
+          type: 'checkbox',
+          checked: panelOpen,
+          accelerator: 'CmdOrCtrl+I',
+        }),
+      ],
+    },
+    HELP_MENU,
+  ]);
+}

@@ -1,0 +1,79 @@
+import type { CaptureContract, LiveFigures } from '@shared/capture/contract';
+import { framePeriodUs } from '@shared/media/frame-rate';
+import { toScreenPicture } from '../../pictures';
+import type { CameraFeed } from '../../recording/feeds/camera-feed';
+import { expectedBytesPerSecond, freeBytes } from '../../recording/files/disk-space';
+import type { Feeds } from '../../recording/recording-plan';
+import { SilenceWatch, TICK_MS } from '../../recording/timing/silence-watch';
+import { nowUs } from '../../system/clock';
+import type { AppWindow } from '../app-window';
+
+const TICKS_PER_SECOND = 1000 / TICK_MS;
+const HISTORY_SECONDS = 60;
+const NO_SIGNAL_US = 1_000_000;
+
+/** What the window shows as it happens: the picture, the level meters and the running figures. */
+export class LiveView {
+  private readonly timer = setInterval(() => this.tick(), TICK_MS);
+  private readonly silence = new SilenceWatch();
+  private history: LiveFigures['history'] = [];
+  private ticks = 0;
+  private wasQuiet = false;
+
+  constructor(
+    private readonly window: AppWindow<CaptureContract>,
+    private readonly feeds: () => Feeds,
+  ) {}
+
+  show(feed: CameraFeed): void {
+    let [count, dueUs] = [0, 0];
+    this.history = [];
+    this.silence.heard();
+    feed.on('frame', ({ data, damaged, timeUs }) => {
+      this.silence.heard();
+      count += 1;
+      const { mode } = feed;
+      const { previewRate } = this.window.state.display;
+      if (damaged || (previewRate > 0 && timeUs < dueUs - framePeriodUs(mode.rate) / 2)) return;
+      dueUs = previewRate > 0 ? Math.max(dueUs + 1e6 / previewRate, timeUs) : 0;
+      this.window.pictures.offer((shown) => toScreenPicture(data, mode, shown), count);
+    });
+  }
+
+  close(): void {
+    clearInterval(this.timer);
+  }
+
+  private tick(): void {
+    this.silence.tick(nowUs());
+    const peaks = this.feeds().microphone?.takePeaks() ?? [];
+    const quiet = peaks.every((peak) => peak === 0);
+    if (!(quiet && this.wasQuiet) && this.window.isSeen) this.window.emit('levels', peaks);
+    this.wasQuiet = quiet;
+    if (this.ticks++ % (TICKS_PER_SECOND / 2) === 0) void this.updateFigures();
+  }
+
+  private async updateFigures(): Promise<void> {
+    const { camera, microphone } = this.feeds();
+    const { folder, parameters, recording, live } = this.window.state;
+    const silent =
+      camera?.running && this.silence.silentUs > NO_SIGNAL_US + 2 * framePeriodUs(camera.mode.rate);
+    const realRate = silent ? 0 : (camera?.realRate ?? null);
+    if (realRate !== null)
+      this.history = [
+        ...this.history.slice(1 - 2 * HISTORY_SECONDS),
+        { realRate, bufferFill: recording?.bufferFill ?? 0 },
+      ];
+    const pace = expectedBytesPerSecond(
+      camera?.mode ?? null,
+      camera?.newest?.length ?? null,
+      microphone?.format ?? null,
+      parameters,
+    );
+    const free = pace > 0 ? await freeBytes(folder) : null;
+    const secondsLeft = recording?.secondsLeft ?? (free === null ? null : free / pace);
+    if (this.window.isSeen && (camera || live.realRate !== null || secondsLeft !== live.secondsLeft)) {
+      this.window.update({ live: { realRate, secondsLeft, history: this.history } });
+    }
+  }
+}

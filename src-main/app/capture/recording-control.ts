@@ -1,0 +1,93 @@
+import { basename } from 'node:path';
+import { powerSaveBlocker } from 'electron';
+import type { CaptureContract } from '@shared/capture/contract';
+import type { Report } from '@shared/recording/report';
+import { Recorder } from '../../recording/recorder';
+import type { Feeds } from '../../recording/recording-plan';
+import type { AppWindow } from '../app-window';
+import { datedPath } from './recordings-folder';
+
+const STATUS_MS = 250;
+
+/** The window's recording: starts it in the chosen folder, shows how it goes, and says how it ended. */
+export class RecordingControl {
+  private recorder: Recorder | null = null;
+  private ending: Promise<void> = Promise.resolve();
+  private preparing = false;
+
+  constructor(
+    private readonly window: AppWindow<CaptureContract>,
+    private readonly onPhase: () => void,
+    private readonly onEnded: (report: Report | null) => Promise<void>,
+  ) {}
+
+  get active(): boolean {
+    return this.preparing || this.recorder !== null;
+  }
+
+  async start(feeds: Feeds): Promise<void> {
+    if (this.active) return;
+    const { folder, parameters } = this.window.state;
+    this.preparing = true;
+    try {
+      const path = await datedPath(folder, feeds.camera ? 'avi' : 'wav');
+      this.recorder = await Recorder.prepare(feeds, { path, replace: false, parameters }, (text) =>
+        this.window.notify('warning', text),
+      );
+    } finally {
+      this.preparing = false;
+      if (!this.recorder) void this.onEnded(null);
+    }
+    if (!parameters.fMakeUserHitOKToCapture) this.recorder.begin();
+    this.window.update({ cutShort: false });
+    this.ending = this.seeThrough(this.recorder);
+  }
+
+  do(action: 'begin' | 'pause' | 'resume'): void {
+    this.recorder?.[action]();
+    this.showStatus();
+  }
+
+  async stop(): Promise<void> {
+    void this.recorder?.stop();
+    this.showStatus();
+    await this.ending;
+  }
+
+  private async seeThrough(recorder: Recorder): Promise<void> {
+    const awake = powerSaveBlocker.start('prevent-app-suspension');
+    const timer = setInterval(() => this.showStatus(), STATUS_MS);
+    this.showStatus();
+    const report = await recorder.finished;
+    clearInterval(timer);
+    powerSaveBlocker.stop(awake);
+    this.recorder = null;
+    this.showStatus();
+    this.tell(report);
+    void this.onEnded(report);
+  }
+
+  private showStatus(): void {
+    const before = this.window.state.recording?.phase;
+    const recording = this.recorder?.status() ?? null;
+    if (this.window.isSeen || recording?.phase !== before) this.window.update({ recording });
+    if (recording?.phase !== before) this.onPhase();
+  }
+
+  private tell({ files, error, gaps, gapsOmitted }: Report): void {
+    const names =
+      files.length > 1 ? `${basename(files[0]!)} and ${files.length - 1} more` : basename(files[0] ?? '');
+    const count = gaps.length + gapsOmitted;
+    if (error)
+      this.window.notify(
+        'error',
+        files.length > 0 ? `${error} What was recorded is saved as ${names}.` : error,
+      );
+    else if (count > 0)
+      this.window.notify(
+        'warning',
+        `Saved ${names}, with ${count === 1 ? 'one gap' : `${count} gaps`}. Its details list each with its cause.`,
+      );
+    else if (files.length > 0) this.window.notify('info', `Saved ${names}`);
+  }
+}

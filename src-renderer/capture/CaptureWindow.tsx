@@ -1,0 +1,55 @@
+import './capture.css';
+import { type ReactElement, useEffect, useState } from 'react';
+import type { SettingsDialog } from '@shared/capture/contract';
+import { on, send, useMain } from './connection';
+import { ControlBar } from './ControlBar';
+import { DeviceBar } from './DeviceBar';
+import { CompressionDialog, DisplayDialog, SoundDialog } from './dialogs/SmallDialogs';
+import { FormatDialog } from './dialogs/FormatDialog';
+import { ParametersDialog } from './dialogs/ParametersDialog';
+import { Questions } from './dialogs/Questions';
+import { SourceDialog } from './dialogs/SourceDialog';
+import { Preview } from './Preview';
+import { RecentStrip } from './RecentStrip';
+import { SidePanel } from './SidePanel';
+import { useAbortGestures } from './use-abort-gestures';
+
+export { ready } from './connection';
+
+const DIALOGS = {
+  format: FormatDialog,
+  source: SourceDialog,
+  display: DisplayDialog,
+  compression: CompressionDialog,
+  sound: SoundDialog,
+  parameters: ParametersDialog,
+};
+
+export function CaptureWindow(): ReactElement {
+  const panelOpen = useMain((state) => state.panelOpen);
+  const [dialog, setDialog] = useState<SettingsDialog | null>(null);
+  useEffect(() => on('dialog', setDialog), []);
+  useAbortGestures();
+  const OpenDialog = dialog && DIALOGS[dialog];
+  return (
+    <main
+      className="capture"
+      onDragOver={(event) => event.preventDefault()}
+      onDrop={(event) => {
+        event.preventDefault();
+        send('openFiles', [...event.dataTransfer.files].slice(0, 16).map(window.capstan.pathOf));
+      }}
+    >
+      <h1 className="visually-hidden">Capstan</h1>
+      <DeviceBar onOpen={setDialog} />
+      <div className="capture-middle">
+        <Preview />
+        {panelOpen && <SidePanel onOpen={setDialog} />}
+      </div>
+      <ControlBar />
+      <RecentStrip />
+      {OpenDialog && <OpenDialog onClose={() => setDialog(null)} />}
+      <Questions />
+    </main>
+  );
+}
