@@ -7,6 +7,8 @@ import tseslint from 'typescript-eslint';
 const LAYERS = [
   'app',
   'cli',
+  'mci',
+  'stream',
   'recording',
   'export',
   'playback',
