@@ -202,7 +202,8 @@ inline Bytes drawJpeg(const Scene& scene, int width, int height, int chroma = 42
     }
   }
   if (pendingBits > 0) put(0xff >> pendingBits, 8 - pendingBits);
-  out.insert(out.end(), {0xff, 0xd9});
+  // Two fill bytes, as in the test pattern.
+  out.insert(out.end(), {0xff, 0xff, 0xff, 0xd9});
   return out;
 }
 

@@ -1,14 +1,14 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdirSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { Readable } from 'node:stream';
 import AxeBuilder from '@axe-core/playwright';
-import { _electron, test as base, type ElectronApplication, type Page } from '@playwright/test';
+import { _electron, test as base, type ElectronApplication, expect, type Page } from '@playwright/test';
 import { ROOT } from './cli';
 
-export { expect } from '@playwright/test';
+export { expect };
 
 const ELECTRON_FOLDER = join(ROOT, 'node_modules/electron');
 
@@ -28,9 +28,16 @@ export async function startDisplay() {
 export interface LaunchOptions {
   args?: string[];
   env?: Record<string, string | undefined>;
+  /** Capture parameters, as if saved before. */
+  parameters?: Record<string, unknown>;
 }
 
-export async function launchApp(display: string, home: string, { args = [], env }: LaunchOptions = {}) {
+export async function launchApp(
+  display: string,
+  home: string,
+  { args = [], env, parameters }: LaunchOptions = {},
+) {
+  if (parameters) writeFileSync(join(home, 'settings.json'), JSON.stringify({ version: 1, parameters }));
   const own = { DISPLAY: display, WAYLAND_DISPLAY: undefined, CAPSTAN_HOME: home, CAPSTAN_AUDIO: 'test' };
   const entries = Object.entries({ ...process.env, ...own, ...env }).filter(
     ([, value]) => value !== undefined,
@@ -39,6 +46,13 @@ export async function launchApp(display: string, home: string, { args = [], env 
     executablePath: electronPath(),
     args: [...sandboxSwitches, ROOT, ...args],
     env: Object.fromEntries(entries) as Record<string, string>,
+  });
+  // Electron does not give a window's menu back, so each is noted as it is set.
+  await app.evaluate(({ BrowserWindow }) => {
+    const { setMenu } = BrowserWindow.prototype;
+    BrowserWindow.prototype.setMenu = function (menu) {
+      setMenu.call(Object.assign(this, { menu }), menu);
+    };
   });
   return { app, page: await app.firstWindow() };
 }
@@ -105,4 +119,22 @@ export async function accessibilityViolations(page: Page) {
   // Legacy mode, because Electron cannot open the blank page that axe otherwise works in.
   const { violations } = await new AxeBuilder({ page }).setLegacyMode().analyze();
   return violations.map(({ id, nodes }) => `${id}: ${nodes.map((node) => node.html).join(' ')}`);
+}
+
+/**
+ * Checks what is on show with axe. With CAPSTAN_SCREENS set, it does so in both themes, and saves pictures of each
+ * at the window's size and at 800x600.
+ */
+export async function look(app: ElectronApplication, page: Page, name: string) {
+  expect(await accessibilityViolations(page)).toEqual([]);
+  if (!process.env.CAPSTAN_SCREENS) return;
+  await screenshot(page, `${name}-light`);
+  const [width, height] = await page.evaluate(() => [innerWidth, innerHeight]);
+  await page.emulateMedia({ colorScheme: 'dark' });
+  await resize(app, page, 800, 600);
+  await page.waitForTimeout(300);
+  await screenshot(page, `${name}-dark-small`);
+  expect(await accessibilityViolations(page)).toEqual([]);
+  await page.emulateMedia({ colorScheme: 'light' });
+  await resize(app, page, width!, height!);
 }

@@ -23,7 +23,7 @@ const CHROMA = blockCodes(CHROMA_DC, CHROMA_AC);
 export function encodeCellJpeg({ columns, rows, y, cb, cr }: Cells, size: Size): Uint8Array {
   const head = header(size);
   // A block takes at most 20 bits, and twice that if every byte needs stuffing.
-  const out = Buffer.allocUnsafe(head.length + (columns + 1) * rows * 10 + 4);
+  const out = Buffer.allocUnsafe(head.length + (columns + 1) * rows * 10 + 6);
   let at = head.copy(out);
   let pending = 0;
   let pendingBits = 0;
@@ -51,7 +51,8 @@ export function encodeCellJpeg({ columns, rows, y, cb, cr }: Cells, size: Size):
     }
   }
   if (pendingBits > 0) put(0xff >> pendingBits, 8 - pendingBits);
-  at = out.writeUInt16BE(0xffd9, at);
+  // Two fill bytes: without them ffmpeg's probe overruns a scan that has no stuffed byte, and warns of a missing end.
+  at = out.writeUInt32BE(0xffffffd9, at);
   return new Uint8Array(out.subarray(0, at));
 }
 
