@@ -24,10 +24,10 @@ test('pick, see, record, open, hear and export, through the addon', async ({ lau
   try {
     await pulse.startBeeps();
     const [first, second] = [rig.plug(), rig.plug({ name: 'Cam® 摄像头: "B"', noHuffman: true })];
-    const microphone = await pulse.plugMicrophone('desk', 'Desk');
+    await pulse.pactl('set-default-source', 'speaker.monitor');
     const { app, page } = await launch({ env: { ...rig.env, ...pulse.env } });
     await picker(page, 'Camera').selectOption({ label: 'Cam® 摄像头: "B"' });
-    await picker(page, 'Microphone').selectOption(microphone.id);
+    await picker(page, 'Microphone').selectOption(pulse.microphoneId);
     await expectMovingPreview(page);
     expect(barError(await shownPattern(page))).toBeLessThan(12);
     await expect.poll(() => [first.isOn(), second.isOn()]).toEqual([false, true]);

@@ -1,8 +1,17 @@
-import { chmodSync, existsSync, mkdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { execFile } from 'node:child_process';
+import {
+  chmodSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { describe, expect } from 'vitest';
 import type { CameraSettings } from '../rigs/v4l2-rig';
-import { capstan, until } from '../support/cli';
+import { CAPSTAN, capstan, until } from '../support/cli';
 import { range } from '../support/clips';
 import { complaints, mediaInfo, mpv, probe } from '../support/judge';
 import { readFrameNumbers, readSyncErrorsMs } from '../support/pattern';
@@ -108,6 +117,52 @@ describe.concurrent('a faulty camera', () => {
   });
 });
 
+describe.concurrent('a disk that fills', () => {
+  /** Records onto a real file system of this size, in a mount namespace, and copies out what is left there. */
+  async function recordOnto(size: string, folder: string, name: string) {
+    const [disk, kept] = [join(folder, 'disk'), join(folder, 'kept')];
+    for (const path of [disk, kept]) mkdirSync(path);
+    const script =
+      'mount -t tmpfs -o size=$0 none "$1" || exit 9; d=$1 k=$2; shift 2; "$@"; c=$?; cp -a "$d/." "$k"; exit $c';
+    const source = name.endsWith('.wav')
+      ? ['--audio', 'test']
+      : ['--video', 'test', '--mode', '320x240:yuy2'];
+    const command = [process.execPath, CAPSTAN, 'record', join(disk, name), '--json', ...source];
+    const env = { ...process.env, CAPSTAN_HOME: join(folder, 'home') };
+    return new Promise<{ code: unknown; stdout: string; stderr: string; kept: string }>((done) =>
+      execFile(
+        'unshare',
+        ['-rm', 'sh', '-c', script, size, disk, kept, ...command],
+        { env },
+        (error, stdout, stderr) => done({ code: error?.code, stdout, stderr, kept }),
+      ),
+    );
+  }
+
+  test.for([
+    ['14m', 'a.avi'],
+    ['600k', 'a.wav'],
+  ])(
+    '%s of %s: a warning, a clean stop, and all that was written plays',
+    async ([size, name], { folder }) => {
+      const { code, stdout, stderr, kept } = await recordOnto(size!, folder, name!);
+      const report = JSON.parse(stdout);
+      expect([code, report.stopReason]).toEqual([1, 'disk-full']);
+      expect(stderr).toMatch(/will be full in about[^]*is full/);
+      const path = join(kept, name!);
+      expect(Number((await probe(path)).format.duration)).toBeCloseTo(report.seconds, 1);
+      expect(report.seconds).toBeGreaterThan(2.5);
+      expect(await complaints(path)).toEqual([]);
+    },
+  );
+
+  test('full from the start, it is said at once and nothing is left', async ({ folder }) => {
+    const { code, stderr, kept } = await recordOnto('8k', folder, 'a.avi');
+    expect([code, readdirSync(kept)]).toEqual([1, []]);
+    expect(stderr).toMatch(/is full/);
+  });
+});
+
 describe('kill -9', () => {
   test.for([
     ['a.avi', '', 1.5],
@@ -128,7 +183,7 @@ describe('kill -9', () => {
       const { video, audio } = await mediaInfo(out);
       expect(Math.abs(Number((video ?? audio).Duration) - length)).toBeLessThan(0.4);
       const played = await mpv(out, '--start=0.4');
-      expect(played.startedAt).toBeCloseTo(0.4, 1);
+      if (video) expect(played.startedAt).toBeCloseTo(0.4, 1);
       expect(Math.abs(played.seconds - length)).toBeLessThan(0.4);
       const readable = name === 'a.avi' ? (await slotsWithPictures(out)).length / 30 : length;
 

@@ -145,7 +145,7 @@ describe.concurrent('capstan record', () => {
   test.for<[string, string, number, RegExp]>([
     ['a.avi', '--video v4l2:/dev/video9', 1, /\/dev\/video9.*capstan devices/],
     ['a.avi', '--video test --audio pulse:nothing', 1, /nothing|sound server/i],
-    ['a.avi', `${CAMERA} --mode 123x45`, 1, /123.*640/],
+    ['a.avi', `${CAMERA} --mode 123x45`, 1, /123x45.*320x240/],
     ['a.avi', '--video v4l2:/dev/video1', 1, /in use|busy/i],
     ['a.avi', '--video v4l2:/dev/video2', 1, /permission|allowed/i],
     ['a.avi', '--video file:/etc/passwd', 1, /passwd/],
