@@ -179,13 +179,13 @@ export class V4l2Rig {
     return new RigCamera(this.folder, number, { ...WEBCAM, port: `usb-rig-${number + 1}`, ...settings });
   }
 
-  /** Settings for a 1080p30 camera whose JPEGs are as large, and as hard to decode, as a webcam's. They carry no numbers. */
-  realisticJpegs(): CameraSettings {
-    const replay = join(this.folder, 'realistic.mjpeg');
-    const scene = ['-f', 'lavfi', '-i', 'testsrc2=s=1920x1080:r=30,noise=alls=9:allf=t', '-frames:v', '30'];
+  /** Settings for a 30 fps camera whose JPEGs are as large, and as hard to decode, as a webcam's. They carry no numbers. */
+  realisticJpegs(size = '1920x1080'): CameraSettings {
+    const replay = join(this.folder, `realistic-${size}.mjpeg`);
+    const scene = ['-f', 'lavfi', '-i', `testsrc2=s=${size}:r=30,noise=alls=9:allf=t`, '-frames:v', '30'];
     const coding = ['-pix_fmt', 'yuvj422p', '-q:v', '5', '-huffman', 'default', '-f', 'mjpeg'];
     if (!existsSync(replay)) execFileSync('ffmpeg', ['-nostdin', '-v', 'error', ...scene, ...coding, replay]);
-    return { replay, formats: ['mjpeg'], sizes: ['1920x1080'], rates: [30] };
+    return { replay, formats: ['mjpeg'], sizes: [size], rates: [30] };
   }
 
   close(): void {
