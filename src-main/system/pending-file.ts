@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { link, lstat, open, rename, rm, stat } from 'node:fs/promises';
+import { lstat, open, readlink, rename, rm, stat, symlink } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
 import { CapstanError } from '@shared/errors';
 import { errorCode, fileError } from './file-errors';
@@ -69,17 +69,31 @@ export async function writeWholeFile<Result>(
 
 export async function renameWithoutReplacing(from: string, to: string): Promise<void> {
   if (await exists(to)) throw alreadyExists(to);
-  // Windows keeps the old name of a linked file alive for as long as the file is open.
-  if (process.platform === 'win32') return rename(from, to);
+  // A symbolic link claims the name, and fails if it was taken in the meantime. A hard link would too, but on
+  // shared folders and FUSE an open file is known by its name: it follows a rename, and is lost with an unlink.
+  const claimed = process.platform !== 'win32' && (await claimName(from, to));
   try {
-    // Unlike a rename, a link fails if the name was taken in the meantime.
-    await link(from, to);
+    await rename(from, to);
+  } catch (error) {
+    if (claimed) await rm(to, { force: true });
+    throw error;
+  }
+}
+
+/** False on FAT and the network drives that have no links. */
+async function claimName(from: string, to: string): Promise<boolean> {
+  try {
+    await symlink(resolve(from), to);
+    return true;
   } catch (error) {
     if (errorCode(error) === 'EEXIST') throw alreadyExists(to);
-    // FAT and many network drives have no links.
-    return rename(from, to);
+    return false;
   }
-  await rm(from);
+}
+
+/** Completes a `renameWithoutReplacing` that a crash stopped halfway. */
+export async function finishRename(from: string, to: string): Promise<void> {
+  if ((await readlink(to).catch(() => null)) === resolve(from)) await rename(from, to);
 }
 
 export async function exists(path: string): Promise<boolean> {

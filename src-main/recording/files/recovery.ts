@@ -8,7 +8,7 @@ import { startsKeyFrame } from '../../formats/key-frames';
 import { findReportSlot, readReport, reportPatch } from '../../formats/report-slot';
 import { finishInterruptedWav } from '../../formats/wav/wav-resume';
 import { isWholeJpeg } from '../../pictures';
-import { exists } from '../../system/pending-file';
+import { exists, finishRename } from '../../system/pending-file';
 import { containerOf } from './file-series';
 import { claimAbandonedNotes, type Note } from './journal';
 
@@ -29,8 +29,9 @@ export async function recoverInterruptedRecordings(): Promise<string[]> {
 }
 
 async function recover({ path, temporaryPath }: Note): Promise<string | null> {
+  await finishRename(temporaryPath, path);
   if (await exists(temporaryPath)) {
-    // It ended before its first frame was safe. A file of that name is an older one, or a second link to this.
+    // It ended before its first frame was safe. A file of that name is an older one.
     await rm(temporaryPath);
     return null;
   }
