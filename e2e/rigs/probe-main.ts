@@ -5,6 +5,7 @@ import { deserialize, serialize } from 'node:v8';
 import { asCapstanError, type CapstanError } from '@shared/errors';
 import { parseMode } from '@shared/media/video-mode';
 import * as devices from '../../src-main/devices';
+import { CaptureProcess } from '../../src-main/devices/fallback/capture-process';
 import { negotiateMode } from '../../src-main/devices/modes';
 import type {
   CapturedFrame,
@@ -42,6 +43,7 @@ const tools = {
   sleep,
   until,
   encodeStill,
+  CaptureProcess,
   block: (ms: number) => void Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms),
   failureOf: (work: Promise<unknown>) =>
     work.then(

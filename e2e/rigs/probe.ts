@@ -73,11 +73,12 @@ export async function probe<Result, Argument = undefined>(
 }
 
 /** Reads the pattern from a raw picture in its stored form. */
-export function readStored(data: Uint8Array, mode: VideoMode): PatternPicture {
+export function readStored(data: Uint8Array, mode: VideoMode, { upsideDown = false } = {}): PatternPicture {
   const dib = toStoredRgb24(data, mode);
   const rowBytes = dib.length / mode.height;
   return readPatternPicture((x, y) => {
-    const at = (mode.height - 1 - Math.floor(y * mode.height)) * rowBytes + Math.floor(x * mode.width) * 3;
+    const row = Math.floor(y * mode.height);
+    const at = (upsideDown ? row : mode.height - 1 - row) * rowBytes + Math.floor(x * mode.width) * 3;
     return [dib[at + 2]!, dib[at + 1]!, dib[at]!];
   });
 }

@@ -4,6 +4,10 @@
 #include "../core/play-queue.h"
 #include "main-thread.h"
 
+#ifdef _WIN32
+#include "../windows/power.h"
+#endif
+
 namespace capstan {
 namespace {
 
@@ -55,9 +59,7 @@ class Host {
  private:
   Worker& worker() {
     if (!worker_) {
-      worker_.emplace([slot = slot_] {
-        if (*slot) (*slot)->tick();
-      });
+      worker_.emplace([slot = slot_] { return *slot ? (*slot)->tick() : std::chrono::seconds(1); });
     }
     return *worker_;
   }
@@ -124,6 +126,7 @@ Napi::Value createCamera(Call call) {
     addMethod(object, name, [host, bind](Call info) { return host->call(info.Env(), bind(info)); });
   };
   add("modes", [](Call) { return [](Camera& camera) { return camera.modes(); }; });
+  add("grab", [](Call) { return [](Camera& camera) { return camera.grab(); }; });
   add("options", [](Call) { return [](Camera& camera) { return camera.options(); }; });
   add("accepts",
       [](Call info) { return [mode = modeFrom(info[0])](Camera& camera) { return camera.accepts(mode); }; });
@@ -224,6 +227,9 @@ Napi::Object initialise(Napi::Env env, Napi::Object exports) {
   addMethod(exports, "createSpeaker", createSpeaker);
   addMethod(exports, "createQueue", createQueue);
   addMethod(exports, "scalePlane", scale);
+#ifdef _WIN32
+  addMethod(exports, "holdOffSleep", [](Call info) { windows::holdOffSleep(info[0].ToBoolean().Value()); });
+#endif
   return exports;
 }
 

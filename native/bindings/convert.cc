@@ -86,7 +86,8 @@ Napi::Value toJs(Napi::Env env, const ModeRange& range) {
       .add("height", range.height)
       .add("rates", range.rates)
       .add("continuousRates", range.continuousRates)
-      .add("naturalSize", range.naturalSize);
+      .add("naturalSize", range.naturalSize)
+      .add("preferred", range.preferred);
 }
 
 Napi::Value toJs(Napi::Env env, const Mode& mode) {

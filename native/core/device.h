@@ -2,6 +2,7 @@
 // A device is made, called and destroyed on its own Worker; its methods throw DeviceError.
 #pragma once
 
+#include <chrono>
 #include <cstdint>
 #include <map>
 #include <memory>
@@ -66,6 +67,7 @@ struct ModeRange {
   std::vector<Fraction> rates;
   bool continuousRates = false;
   std::optional<Size> naturalSize;
+  bool preferred = false;  // Chosen by the user in the driver's own dialog.
 };
 
 struct Mode {
@@ -147,8 +149,8 @@ class Device {
   virtual DeviceEntry describe() = 0;
   // Ends the stream and takes every buffer back from the driver. Harmless when not started.
   virtual void stop() = 0;
-  // Called several times a second while no other call runs.
-  virtual void tick() {}
+  // Called between other calls, and at the latest after the time that it returned. It must not throw.
+  virtual std::chrono::milliseconds tick() { return std::chrono::seconds(1); }
 };
 
 // Pushes pictures in their stored form.
@@ -159,6 +161,8 @@ class Camera : public Device {
   virtual bool accepts(const Mode&) { return true; }
   virtual Mode setMode(const Mode& wanted) = 0;
   virtual BufferGrant start(const CameraRequest& request, std::shared_ptr<PacketQueue> queue) = 0;
+  // One picture without streaming.
+  virtual Bytes grab() { throw unsupported(); }
   virtual CameraOptions options() = 0;
   virtual void selectInput(int) { throw unsupported(); }
   virtual void selectStandard(int) { throw unsupported(); }

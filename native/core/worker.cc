@@ -12,17 +12,14 @@
 #endif
 
 namespace capstan {
-namespace {
-
-constexpr int kTickMs = 100;
 
 #ifdef _WIN32
 class Doorbell {
  public:
   ~Doorbell() { CloseHandle(event_); }
   void ring() { SetEvent(event_); }
-  void wait() {
-    MsgWaitForMultipleObjects(1, &event_, FALSE, kTickMs, QS_ALLINPUT);
+  void wait(std::chrono::milliseconds longest) {
+    MsgWaitForMultipleObjects(1, &event_, FALSE, static_cast<DWORD>(longest.count()), QS_ALLINPUT);
     MSG message;
     while (PeekMessageW(&message, nullptr, 0, 0, PM_REMOVE)) {
       TranslateMessage(&message);
@@ -41,9 +38,9 @@ class Doorbell {
     rung_ = true;
     changed_.notify_one();
   }
-  void wait() {
+  void wait(std::chrono::milliseconds longest) {
     std::unique_lock lock(mutex_);
-    changed_.wait_for(lock, std::chrono::milliseconds(kTickMs), [this] { return rung_; });
+    changed_.wait_for(lock, longest, [this] { return rung_; });
     rung_ = false;
   }
 
@@ -54,15 +51,13 @@ class Doorbell {
 };
 #endif
 
-}  // namespace
-
 struct Worker::Inbox {
   std::mutex mutex;
   // An empty task ends the thread.
   std::deque<std::function<void()>> tasks;
   Doorbell doorbell;
 
-  void serve(const std::function<void()>& tick) {
+  void serve(const Tick& tick) {
     for (;;) {
       std::deque<std::function<void()>> batch;
       {
@@ -73,13 +68,12 @@ struct Worker::Inbox {
         if (!task) return;
         task();
       }
-      if (tick) tick();
-      doorbell.wait();
+      doorbell.wait(tick ? tick() : std::chrono::seconds(1));
     }
   }
 };
 
-Worker::Worker(std::function<void()> tick) : inbox_(std::make_shared<Inbox>()) {
+Worker::Worker(Tick tick) : inbox_(std::make_shared<Inbox>()) {
   std::thread([inbox = inbox_, tick] {
 #ifdef _WIN32
     // Drivers' property pages need a single-threaded apartment.

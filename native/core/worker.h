@@ -1,5 +1,6 @@
 #pragma once
 
+#include <chrono>
 #include <functional>
 #include <memory>
 
@@ -9,8 +10,10 @@ namespace capstan {
 // It is never joined: a driver call that does not return must not hold up the main thread, nor the exit.
 class Worker {
  public:
-  // `tick` runs between tasks, about ten times a second.
-  explicit Worker(std::function<void()> tick = nullptr);
+  // Runs between tasks, and returns how soon it wants to run again.
+  using Tick = std::function<std::chrono::milliseconds()>;
+
+  explicit Worker(Tick tick = nullptr);
   // The thread ends after the tasks already posted.
   ~Worker();
   Worker(const Worker&) = delete;

@@ -9,7 +9,7 @@ namespace {
 
 constexpr uint32_t kBufferedMs = 150;
 constexpr int kLookForSoundMs = 5;
-constexpr int64_t kMeasureEveryUs = 25000;
+constexpr int64_t kReportEveryUs = 25000;
 
 class PulseSpeaker final : public Speaker {
  public:
@@ -45,7 +45,7 @@ class PulseSpeaker final : public Speaker {
   }
 
   void measure() {
-    nextMeasurementUs_ = nowUs() + kMeasureEveryUs;
+    nextMeasurementUs_ = nowUs() + kReportEveryUs;
     const TimingInfo* timing = connection_.measure();
     if (!timing) return;
     const int64_t pendingSamples = (timing->writeIndex - timing->readIndex) / sampleBytes_;

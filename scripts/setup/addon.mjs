@@ -1,9 +1,9 @@
-import { existsSync, mkdirSync, readdirSync, renameSync } from 'node:fs';
-import { dirname, join } from 'node:path';
-import { attempt, hasProgram, mustRun, ROOT, say, SetupError, unlessFresh } from './run.mjs';
+import { existsSync, mkdirSync, readdirSync, renameSync, writeFileSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
+import { attempt, hasProgram, mustRun, packageFolder, ROOT, say, SetupError, unlessFresh } from './run.mjs';
 import { ensurePackages } from './system-packages.mjs';
 
-const PRODUCT = 'native/build/Release/capstan.node';
+export const ADDON = 'native/build/Release/capstan.node';
 
 /** The folders of native/ that each platform compiles. */
 const FOLDERS = {
@@ -19,7 +19,7 @@ export const WARNINGS = ['-Wall', '-Wextra', '-Wshadow'];
  * @param {{ required: boolean }} options tests and CI require it, and make warnings errors
  */
 export function ensureAddon({ required }) {
-  const job = { name: 'addon', inputs: addonInputs(process.platform), product: PRODUCT };
+  const job = { name: 'addon', inputs: addonInputs(process.platform), product: ADDON };
   const strictJob = { ...job, name: 'addon-strict' };
   try {
     if (!required) return unlessFresh(job, () => build(false));
@@ -54,6 +54,21 @@ export function addonSources(platform) {
 }
 
 /**
+ * Joins each folder's sources into one file, which compiles in half the time since each header is read once.
+ * @param {string} platform
+ * @param {string} buildFolder a folder in native/
+ * @returns {string[]} the files' paths
+ */
+export function writeUnits(platform, buildFolder) {
+  return foldersOf(platform).map((folder) => {
+    const unit = `${buildFolder}/${basename(folder)}.cc`;
+    const sources = addonSources(platform).filter((source) => dirname(source) === folder);
+    writeFileSync(join(ROOT, unit), sources.map((source) => `#include "../../${source}"\n`).join(''));
+    return unit;
+  });
+}
+
+/**
  * What g++, clang and mingw all take. Node-API's headers come from npm, so nothing is downloaded.
  * @param {boolean} strict
  * @returns {string[]}
@@ -70,7 +85,8 @@ export function compilerFlags(strict) {
       ...(strict ? ['-Werror'] : []),
     ],
     ...['-DNAPI_VERSION=8', '-DNAPI_CPP_EXCEPTIONS', '-DNODE_ADDON_API_DISABLE_DEPRECATED'],
-    ...['-isystem', 'node_modules/node-api-headers/include', '-isystem', 'node_modules/node-addon-api'],
+    ...['-isystem', join(packageFolder('node-api-headers'), 'include')],
+    ...['-isystem', packageFolder('node-addon-api')],
   ];
 }
 
@@ -88,7 +104,7 @@ function build(strict) {
   if (process.platform === 'win32') return buildWithMsvc(strict);
   const compiler = findCompiler();
   say('compiling the native addon');
-  const product = join(ROOT, PRODUCT);
+  const product = join(ROOT, ADDON);
   mkdirSync(dirname(product), { recursive: true });
   // Its threads may outlive the code that loaded it, so it is never unloaded.
   const linking =
@@ -98,7 +114,7 @@ function build(strict) {
   const fresh = `${product}.${process.pid}`;
   mustRun('compile the native addon', compiler, [
     ...flags,
-    ...addonSources(process.platform),
+    ...writeUnits(process.platform, 'native/build'),
     ...linking,
     '-o',
     fresh,
@@ -123,13 +139,32 @@ function findCompiler() {
 /** @param {boolean} strict */
 function buildWithMsvc(strict) {
   const programs = process.env['ProgramFiles(x86)'] ?? 'C:\\Program Files (x86)';
+  // Every edition's installer lives here, wherever the compiler itself went.
   if (!existsSync(join(programs, 'Microsoft Visual Studio')) && !process.env.VCINSTALLDIR) {
     throw new SetupError(
       'No C++ compiler was found. Install Python and the Visual Studio Build Tools with "Desktop development with C++".',
     );
   }
   say('compiling the native addon');
-  const nodeGyp = join(ROOT, 'node_modules/node-gyp/bin/node-gyp.js');
-  const args = [nodeGyp, 'rebuild', '--directory', 'native', '--jobs', 'max', `--strict=${Number(strict)}`];
+  const args = [
+    findNodeGyp(),
+    'rebuild',
+    '--directory',
+    'native',
+    '--jobs',
+    'max',
+    `--strict=${Number(strict)}`,
+  ];
   mustRun('compile the native addon', process.execPath, args);
+}
+
+/** @returns {string} a checkout's own, else the one that comes with npm */
+function findNodeGyp() {
+  const found = [
+    join(ROOT, 'node_modules/node-gyp/bin/node-gyp.js'),
+    process.env.npm_config_node_gyp,
+    join(dirname(process.execPath), 'node_modules/npm/node_modules/node-gyp/bin/node-gyp.js'),
+  ].find((path) => path && existsSync(path));
+  if (!found) throw new SetupError('node-gyp was not found. Install Capstan with npm, which brings it.');
+  return found;
 }

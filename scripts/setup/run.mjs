@@ -1,6 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { delimiter, dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
@@ -57,6 +58,19 @@ export function npm(args) {
     join(dirname(process.execPath), 'node_modules/npm/bin/npm-cli.js'),
   ].find((path) => path?.endsWith('npm-cli.js') && existsSync(path));
   return script ? [process.execPath, [script, ...args]] : ['npm', args];
+}
+
+/**
+ * Where npm put a package: under the project in a checkout, and maybe beside it in an installed copy.
+ * @param {string} name
+ * @returns {string}
+ */
+export function packageFolder(name) {
+  try {
+    return dirname(createRequire(join(ROOT, 'package.json')).resolve(`${name}/package.json`));
+  } catch {
+    throw new SetupError(`The npm package ${name} is missing. Run "npm install" again.`);
+  }
 }
 
 /**

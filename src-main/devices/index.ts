@@ -25,7 +25,8 @@ export async function listSpeakers(): Promise<DeviceInfo[]> {
 }
 
 export async function defaultCameraId(): Promise<string | null> {
-  return preferred(await listRealDevices('camera'));
+  // Windows lists a Video for Windows driver even when there is no camera behind it.
+  return preferred((await listRealDevices('camera')).filter(({ backend }) => backend !== 'vfw'));
 }
 
 export async function defaultMicrophoneId(): Promise<string | null> {

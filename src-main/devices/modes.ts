@@ -23,6 +23,7 @@ interface Candidate {
   mode: VideoMode;
   /** The device would have to scale to make it. */
   scaled: boolean;
+  preferred: boolean;
 }
 
 /** The mode that a person would pick of those that fit the request: compressed, at most 1080p, near 30 fps. */
@@ -91,6 +92,7 @@ function candidatesOf(range: ModeRange, request: ModeRequest): Candidate[] {
   return sizes.flatMap(({ width, height }) =>
     ratesOf(range, request.rate).map((rate) => ({
       mode: { pixelFormat, width, height, rate },
+      preferred: range.preferred ?? false,
       scaled: naturalSize !== undefined && (width !== naturalSize.width || height !== naturalSize.height),
     })),
   );
@@ -111,11 +113,12 @@ function ratesOf({ rates, continuousRates }: ModeRange, wanted?: FrameRate): Fra
 }
 
 /** What speaks against a mode, weightiest first. */
-function drawbacks({ mode, scaled }: Candidate, request: ModeRequest): number[] {
+function drawbacks({ mode, scaled, preferred }: Candidate, request: ModeRequest): number[] {
   const perSecond = framesPerSecond(mode.rate);
   const area = mode.width * mode.height;
   const pace = perSecond > 31 ? 1 : perSecond > 23.9 ? 0 : 26 - perSecond;
   return [
+    Number(!preferred),
     overFullHd(mode) ? area : 0,
     formatClass(mode.pixelFormat),
     pace,

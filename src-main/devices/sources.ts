@@ -74,7 +74,10 @@ export interface VideoSource extends Source {
   options(): Promise<SourceOptions>;
   /** Controls apply at any time. Input, standard and crop apply while stopped, and may change the modes. */
   apply(settings: SourceSettings): Promise<void>;
-  /** Shows one of the dialogs that `options` lists, and resolves when the user closes it. */
+  /**
+   * Shows one of the dialogs that `options` lists, and resolves when the user closes it. One that may change the
+   * format ends a running stream with 'format-changed'; the mode chosen there then comes first for `chooseMode`.
+   */
   showDialog?(dialog: DriverDialog): Promise<void>;
   /** Present where the driver can take one picture without streaming. While stopped. */
   grab?(): Promise<Uint8Array>;

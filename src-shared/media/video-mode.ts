@@ -33,6 +33,8 @@ export interface ModeRange {
   continuousRates: boolean;
   /** Where the sizes are a range: the one that the device makes without scaling. */
   naturalSize?: { width: number; height: number };
+  /** Set on the one that the user chose in the driver's own dialog. */
+  preferred?: boolean;
 }
 
 /** What the user asked for. Capstan chooses whatever is left out. */

@@ -79,19 +79,18 @@ export function withoutPrefix(line: string): string {
   return line.replace(/^(\[[^\]]* @ [^\]]*\] )+/, '');
 }
 
-const deviceLists = new Map<string, Promise<string>>();
+const deviceLists = new Map<string, Promise<Answer>>();
 
 /** The first ffmpeg that was built with an input device; static builds often lack PulseAudio. Null when none was. */
 export async function ffmpegWith(format: string): Promise<string | null> {
   requireFfmpeg();
   for (const program of ffmpegCandidates()) {
-    if (!deviceLists.has(program))
-      deviceLists.set(
-        program,
-        ask(program, ['-devices']).then(({ output }) => output),
-      );
-    if (new RegExp(`^ D[E ] +(\\w+,)*${format}\\b`, 'm').test(await deviceLists.get(program)!))
-      return program;
+    const asked = deviceLists.get(program) ?? ask(program, ['-devices']);
+    deviceLists.set(program, asked);
+    const { succeeded, output } = await asked;
+    // A first start can outlast the wait while a virus scanner reads the program, so it is asked again next time.
+    if (!succeeded) deviceLists.delete(program);
+    if (new RegExp(`^ D[E ] +(\\w+,)*${format}\\b`, 'm').test(output)) return program;
   }
   return null;
 }

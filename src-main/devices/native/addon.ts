@@ -81,6 +81,7 @@ export interface NativeCamera extends NativeDevice {
   accepts(mode: VideoMode): Promise<boolean>;
   setMode(mode: VideoMode): Promise<NativeMode>;
   start(request: Required<StartOptions>, queue: NativeQueue): Promise<BufferGrant>;
+  grab(): Promise<Uint8Array>;
   options(): Promise<NativeOptions>;
   selectInput(value: number): Promise<void>;
   selectStandard(value: number): Promise<void>;

@@ -18,7 +18,6 @@ import { Handle } from './handle';
 import { Pump } from './pump';
 
 const USUAL_BUFFER_COUNT = 8;
-const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 export async function openNativeCamera(
   addon: DeviceAddon,
@@ -32,6 +31,7 @@ export async function openNativeCamera(
 class AddonCamera implements VideoSource {
   readonly info: DeviceInfo;
   readonly fallbackReason = null;
+  readonly grab?: () => Promise<Uint8Array>;
   private readonly settings: CameraOptions;
   private mode: VideoMode | null = null;
   private pump: Pump | null = null;
@@ -42,14 +42,16 @@ class AddonCamera implements VideoSource {
   ) {
     this.info = handle.info;
     this.settings = new CameraOptions(handle);
+    if (this.info.backend === 'vfw') this.grab = () => handle.call((camera) => camera.grab());
   }
 
   async modes(): Promise<ModeRange[]> {
     const ranges = await this.handle.call((camera) => camera.modes());
-    return ranges.map(({ naturalSize, rates, ...range }) => ({
+    return ranges.map(({ naturalSize, preferred, rates, ...range }) => ({
       ...range,
       rates: rates.map(trueRate),
       ...(naturalSize && { naturalSize }),
+      ...(preferred && { preferred }),
     }));
   }
 
@@ -115,11 +117,17 @@ class AddonCamera implements VideoSource {
   }
 
   async apply(settings: SourceSettings): Promise<void> {
+    // These may change the format, which must then be set again.
+    if (settings.input !== undefined || settings.standard !== undefined || settings.crop) this.mode = null;
     await this.settings.apply(settings);
   }
 
   showDialog(dialog: DriverDialog): Promise<void> {
-    return this.handle.call((camera) => camera.showDialog(dialog), LONGEST_TIMER_MS);
+    // These cannot be shown while streaming, and may change the format.
+    if (dialog === 'format' || this.info.backend === 'vfw') {
+      this.pump?.fail(deviceError(this.handle.subject, 'format-changed', "its driver's dialog was opened"));
+    }
+    return this.handle.whileUserDecides((camera) => camera.showDialog(dialog));
   }
 }
 

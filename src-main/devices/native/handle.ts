@@ -6,6 +6,7 @@ import type { NativeDevice, NativeEntry, NativeFailure, NativeQueue } from './ad
 const CALL_MS = 10_000;
 /** Stopping and closing go on in the background after this, so that a driver that hangs holds nobody up. */
 const WIND_DOWN_MS = 400;
+const LONGEST_TIMER_MS = 2 ** 31 - 1;
 const REOPEN_MS = 3000;
 
 /** Devices that are slow to close, by id. Opening one again at once would find it busy. */
@@ -29,6 +30,7 @@ export function deviceInfoOf({ backend, address, name, port, isDefault }: Native
 export class Handle<Native extends NativeDevice> {
   private closed: Promise<void> | null = null;
   private stopping = false;
+  private dialogsOpen = 0;
   private starting: NativeQueue | null = null;
 
   private constructor(
@@ -55,9 +57,15 @@ export class Handle<Native extends NativeDevice> {
     }
   }
 
-  call<Result>(request: (native: Native) => Promise<Result>, deadlineMs = CALL_MS): Promise<Result> {
+  call<Result>(request: (native: Native) => Promise<Result>): Promise<Result> {
     if (this.closed) return Promise.reject(deviceError(this.subject, 'failed', 'it is closed'));
-    return answerOf(request(this.native), this.subject, deadlineMs);
+    return answerOf(request(this.native), this.subject, this.dialogsOpen > 0 ? LONGEST_TIMER_MS : CALL_MS);
+  }
+
+  /** A driver's dialog holds up its device's thread, so neither it nor the calls behind it have a deadline. */
+  async whileUserDecides(show: (native: Native) => Promise<void>): Promise<void> {
+    this.dialogsOpen++;
+    await this.call(show).finally(() => this.dialogsOpen--);
   }
 
   /** Starts a stream into `queue`. If it is stopped or closed in the meantime, the queue ends empty. */
