@@ -8,6 +8,9 @@ const alias = { '@shared': resolve('src-shared') };
 // The oldest Electron that Capstan runs on is 33: Node 20 and Chromium 130.
 const nodeBuild = { target: 'node20', externalizeDeps: false };
 
+/** The licences of the libraries in a bundle, for the packages' notices. */
+const license = { fileName: 'licenses.md' };
+
 /** Reloading on change needs a socket to the development server, and styles that it injects. */
 const developmentPolicy: Plugin = {
   name: 'development-policy',
@@ -21,6 +24,7 @@ export default defineConfig({
     resolve: { alias },
     build: {
       ...nodeBuild,
+      license,
       rollupOptions: {
         input: { app: 'src-main/app/main.ts', cli: 'src-main/cli/main.ts' },
         output: { format: 'cjs' },
@@ -38,6 +42,7 @@ export default defineConfig({
     build: {
       target: 'chrome130',
       minify: true,
+      license,
       assetsInlineLimit: 0,
       rollupOptions: { input: resolve('src-renderer/index.html') },
     },

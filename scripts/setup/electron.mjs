@@ -9,9 +9,8 @@ import {
   symlinkSync,
   writeFileSync,
 } from 'node:fs';
-import { createRequire } from 'node:module';
-import { dirname, join, relative } from 'node:path';
-import { attempt, CACHE, mustRun, npm, ROOT, say, SetupError } from './run.mjs';
+import { join, relative } from 'node:path';
+import { attempt, CACHE, mustRun, npm, packageFolder, ROOT, say, SetupError } from './run.mjs';
 import { ensurePackages, file, library, program } from './system-packages.mjs';
 
 /** A third party's repackaging of Cypress, which holds a real Electron. It is out of support: never release it. */
@@ -30,8 +29,6 @@ const LIBRARIES = [
   file('fonts-dejavu-core', '/usr/share/fonts'),
 ];
 
-const require = createRequire(join(ROOT, 'package.json'));
-
 /**
  * Puts Electron where the `electron` package looks for it, so that `electron .` works too.
  * @param {{ optional?: boolean }} [options] optional when no window is about to open
@@ -39,7 +36,7 @@ const require = createRequire(join(ROOT, 'package.json'));
  */
 export async function ensureElectron({ optional = false } = {}) {
   ensurePackages('the window', LIBRARIES, { optional });
-  const folder = dirname(require.resolve('electron/package.json'));
+  const folder = packageFolder('electron');
   if (isInstalled(folder)) return;
   say('fetching Electron');
   const official = attempt(process.execPath, [join(folder, 'install.js')], { timeout: 600_000 });
@@ -58,6 +55,18 @@ export async function ensureElectron({ optional = false } = {}) {
     if (!optional || !(error instanceof SetupError)) throw error;
     say(error.message);
   }
+}
+
+/** @returns {string} of the Electron that has been fetched */
+export function electronVersion() {
+  return readFileSync(join(packageFolder('electron'), 'dist/version'), 'utf8')
+    .trim()
+    .replace(/^v/, '');
+}
+
+/** @returns {boolean} */
+export function usesFallbackElectron() {
+  return electronVersion() === FALLBACK.version;
 }
 
 /**

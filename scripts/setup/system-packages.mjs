@@ -8,6 +8,12 @@ import { attempt, hasProgram, mustRun, say, SetupError } from './run.mjs';
 
 /** @type {string | undefined} */
 let knownLibraries;
+let mayInstall = process.getuid?.() === 0;
+
+/** From now on the command is printed even for root: nobody expects `npm install` to change the system. */
+export function leaveSystemAlone() {
+  mayInstall = false;
+}
 
 /** @type {(name: string, command?: string) => Need} */
 export const program = (name, command = name) => ({ name, present: () => hasProgram(command) });
@@ -49,7 +55,7 @@ function install(purpose, missing) {
       `Missing for ${purpose}: install your system's equivalents of Debian's ${missing.join(', ')}.`,
     );
   }
-  if (process.getuid?.() !== 0) {
+  if (!mayInstall) {
     const command = `sudo apt-get update && sudo apt-get install -y ${missing.map(currentName).join(' ')}`;
     throw new SetupError(`System packages for ${purpose} are missing. Install them with:\n  ${command}`);
   }

@@ -1,7 +1,7 @@
 import { execFile } from 'node:child_process';
 import { accessSync, constants, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { delimiter, join, resolve } from 'node:path';
+import { delimiter, dirname, join, resolve } from 'node:path';
 import { promisify } from 'node:util';
 import { CapstanError } from '@shared/errors';
 import { installRoot } from '../system/paths';
@@ -48,21 +48,25 @@ export async function ffmpegVersion(path: string): Promise<string | null> {
 }
 
 function bundled(): string[] {
+  // A program cannot be started from inside the packaged archive, so it lies beside it.
+  if (installRoot().endsWith('.asar')) return [join(dirname(installRoot()), programFile('ffmpeg'))];
   try {
     const path: unknown = createRequire(join(installRoot(), 'package.json'))('ffmpeg-static');
-    // A program cannot be started from inside the packaged archive.
-    return typeof path === 'string' ? [path.replace(/app\.asar(?=[\\/])/, 'app.asar.unpacked')] : [];
+    return typeof path === 'string' ? [path] : [];
   } catch {
     return [];
   }
 }
 
+function programFile(name: string): string {
+  return process.platform === 'win32' && !/\.exe$/i.test(name) ? `${name}.exe` : name;
+}
+
 function onPath(name: string): string[] {
-  const file = process.platform === 'win32' && !/\.exe$/i.test(name) ? `${name}.exe` : name;
   return (process.env.PATH ?? '')
     .split(delimiter)
     .filter(Boolean)
-    .map((folder) => join(folder, file));
+    .map((folder) => join(folder, programFile(name)));
 }
 
 function isProgram(path: string): boolean {
