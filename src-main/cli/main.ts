@@ -2,6 +2,7 @@ import { Command, CommanderError } from 'commander';
 import { CapstanError, messageOf } from '@shared/errors';
 import { description, version } from '../../package.json';
 import { recoverInterruptedRecordings } from '../recording/files/recovery';
+import { addStreamSources } from '../stream/receive/sources';
 import { addDevicesCommand } from './devices-command';
 import { addDoctorCommand } from './doctor-command';
 import { addOpenCommand } from './open-command';
@@ -11,6 +12,8 @@ import { addExportCommand } from './export-command';
 import { addInfoCommand } from './info-command';
 import { printNotice } from './output';
 import { addRepairCommand } from './repair-command';
+import { addReceiveCommand, addSendersCommand } from './stream/receive-command';
+import { addSendCommand } from './stream/send-command';
 
 const EXIT_FAILED = 1;
 const EXIT_WRONG_CALL = 2;
@@ -25,6 +28,9 @@ const COMMANDS: ((program: Command) => void)[] = [
   addInfoCommand,
   addExportCommand,
   addRepairCommand,
+  addSendCommand,
+  addReceiveCommand,
+  addSendersCommand,
 ];
 
 async function main(): Promise<void> {
@@ -38,6 +44,7 @@ async function main(): Promise<void> {
   program.hook('preSubcommand', async () => {
     for (const message of await recoverInterruptedRecordings()) printNotice(message);
   });
+  addStreamSources();
   for (const addCommand of COMMANDS) addCommand(program);
   await program.parseAsync(process.argv.slice(2), { from: 'user' });
 }

@@ -33,7 +33,7 @@ async function checkClip(file: string): Promise<void> {
   await withClip(openClip(file), async () => undefined);
 }
 
-async function runApp(file: string | undefined, signal: AbortSignal): Promise<void> {
+export async function runApp(file: string | undefined, signal: AbortSignal, env: NodeJS.ProcessEnv = {}): Promise<void> {
   if (!hasDisplay())
     throw new CapstanError(
       'failed',
@@ -50,7 +50,7 @@ async function runApp(file: string | undefined, signal: AbortSignal): Promise<vo
   ];
   const app = spawn(electron.path, args, {
     stdio: ['ignore', 'ignore', 'pipe'],
-    env: { ...process.env, ELECTRON_RUN_AS_NODE: undefined },
+    env: { ...process.env, ...env, ELECTRON_RUN_AS_NODE: undefined },
   });
   // Chromium's chatter about drivers and D-Bus is shown only if it fails.
   let said: string[] = [];

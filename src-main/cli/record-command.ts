@@ -10,6 +10,7 @@ import {
   PARAMETER_NAMES,
   parseSetting,
 } from '@shared/parameters/parameters';
+import type { Report } from '@shared/recording/report';
 import { describeGap, reportRows } from '@shared/recording/report-text';
 import { defaultCameraId } from '../devices';
 import { CameraFeed } from '../recording/feeds/camera-feed';
@@ -87,21 +88,26 @@ async function record(path: string, options: RecordOptions, signal: AbortSignal)
       parameters,
       signal,
     );
-    const gaps = report.gaps
-      .slice(0, MOST_GAPS_PRINTED)
-      .map((gap) => `  ${gap.timecode}  ${describeGap(gap)}`);
-    if (report.gaps.length > gaps.length) gaps.push('  … "capstan info" lists them all.');
-    printResult(options.json, report, () =>
-      report.files.length > 0 ? [...table(reportRows(report)), ...gaps] : ['Nothing was recorded.'],
-    );
-    if (report.error) throw new CapstanError('failed', report.error);
+    printReport(report, options.json);
   } finally {
     await Promise.all([feeds.camera?.close(), feeds.microphone?.close()]);
   }
 }
 
-async function parametersOf({ preset, set = [] }: RecordOptions): Promise<CaptureParameters> {
-  const parameters = { ...DEFAULT_PARAMETERS, ...(preset === undefined ? {} : await loadPreset(preset)) };
+/** Throws the report's error, if it has one. */
+export function printReport(report: Report, json: boolean | undefined): void {
+    const gaps = report.gaps
+      .slice(0, MOST_GAPS_PRINTED)
+      .map((gap) => `  ${gap.timecode}  ${describeGap(gap)}`);
+    if (report.gaps.length > gaps.length) gaps.push('  … "capstan info" lists them all.');
+    printResult(json, report, () =>
+      report.files.length > 0 || report.seconds > 0 ? [...table(reportRows(report)), ...gaps] : ['Nothing was recorded.'],
+    );
+    if (report.error) throw new CapstanError('failed', report.error);
+}
+
+export async function parametersOf({ preset, set = [] }: RecordOptions, usual = DEFAULT_PARAMETERS): Promise<CaptureParameters> {
+  const parameters = { ...usual, ...(preset === undefined ? {} : await loadPreset(preset)) };
   for (const setting of set) {
     const equals = setting.indexOf('=');
     if (equals < 0) throw new CapstanError('usage', `--set ${setting} has no value. Write --set NAME=VALUE.`);
@@ -140,7 +146,7 @@ function wantedDevices(
   return { camera, microphone };
 }
 
-async function openCameraFeed(named: string | undefined, mode: ModeRequest): Promise<CameraFeed> {
+export async function openCameraFeed(named: string | undefined, mode: ModeRequest): Promise<CameraFeed> {
   const id = named ?? (await defaultCameraId());
   if (id === null)
     throw new CapstanError(
@@ -151,7 +157,7 @@ async function openCameraFeed(named: string | undefined, mode: ModeRequest): Pro
   return CameraFeed.open(source, { mode, settings: await readCameraSettings(source.info), anyMode: false });
 }
 
-async function openMicrophoneFeed(
+export async function openMicrophoneFeed(
   named: string | undefined,
   camera: CameraFeed | null,
   parameters: CaptureParameters,
@@ -163,11 +169,11 @@ async function openMicrophoneFeed(
       'no-device',
       'No microphone was found. Plug one in, or try the test tone with --audio test.',
     );
-  printNotice('No microphone was found, so this recording has no sound.');
+  if (camera.source.info.backend !== 'stream') printNotice('No microphone was found, so there is no sound.');
   return null;
 }
 
-function seconds(text: string): number {
+export function seconds(text: string): number {
   if (/^(\d+\.?\d*|\.\d+)$/.test(text) && Number(text) >= 0.001 && Number(text) < 1e9) return Number(text);
   throw new InvalidArgumentError('It must be a number of seconds above 0, such as 2.5.');
 }

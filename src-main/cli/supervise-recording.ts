@@ -20,6 +20,7 @@ export async function superviseRecording(
   { camera }: Feeds,
   parameters: CaptureParameters,
   signal: AbortSignal,
+  moreProgress: () => string[] = () => [],
 ): Promise<Report> {
   const stop = (): void => void recorder.stop();
   if (signal.aborted) stop();
@@ -33,7 +34,7 @@ export async function superviseRecording(
     }
     recorder.begin();
     const timer = setInterval(
-      () => printProgress(progressLine(recorder.status(), camera?.realRate ?? null)),
+      () => printProgress(progressLine(recorder.status(), camera?.realRate ?? null, moreProgress())),
       PROGRESS_MS,
     );
     cleanUps.push(() => clearInterval(timer));
@@ -91,6 +92,7 @@ function releaseInput(): void {
 function progressLine(
   { seconds, bytes, captured, inserted, dropped, damaged, secondsLeft }: RecordingStatus,
   realRate: number | null,
+  more: string[],
 ): string {
   const frames =
     realRate === null
@@ -100,5 +102,5 @@ function progressLine(
           `${captured} captured, ${inserted} inserted, ${dropped} dropped, ${damaged} damaged`,
         ];
   const left = secondsLeft === null ? [] : [`${roughDuration(secondsLeft)} left`];
-  return [`● ${formatClock(seconds * 1e6, 0)}`, formatBytes(bytes), ...frames, ...left].join('  ');
+  return [`● ${formatClock(seconds * 1e6, 0)}`, formatBytes(bytes), ...more, ...frames, ...left].join('  ');
 }

@@ -36,7 +36,8 @@ export class Ledger {
     const period = 1 / framesPerSecond(this.subject.video!.rate);
     if (cause) {
       this.inserted += 1;
-      this.addGap('video', cause, this.seconds, period, 1);
+      const onTheWay = cause === 'driver' && this.subject.video!.backend === 'stream';
+      this.addGap('video', onTheWay ? 'network' : cause, this.seconds, period, 1);
     } else {
       this.captured += 1;
     }
@@ -135,7 +136,7 @@ function joined(last: Gap, cause: GapCause, betweenSeconds: number): GapCause | 
   const touching = betweenSeconds < TOUCHING_SECONDS;
   if (touching && last.cause === cause) return cause;
   // A long gap is filled before the driver's count comes to explain it.
-  if (touching && last.cause === 'no-picture' && (cause === 'driver' || cause === 'overflow')) return cause;
+  if (touching && last.cause === 'no-picture' && ['driver', 'network', 'overflow'].includes(cause)) return cause;
   const lastWasSlow =
     last.cause === 'slow-camera' || (last.cause === 'no-picture' && last.seconds < SLOW_CAMERA.gapSeconds);
   const isSlow = cause === 'slow-camera' || cause === 'no-picture';

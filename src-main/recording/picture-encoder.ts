@@ -32,7 +32,7 @@ const COUNTING_RATE = { num: 25, den: 1 };
 export function createEncoder(mode: VideoMode, rate: FrameRate, compression: Compression): PictureEncoder {
   const { videoCodec } = compression;
   if (videoCodec !== 'copy' && videoCodec !== mode.pixelFormat)
-    return new FfmpegEncoder(mode, rate, compression);
+    return new FfmpegEncoder(mode, rate, videoCodec, codecArguments(compression, mode, rate));
   const track = {
     bitmap: bitmapFormatOf(mode),
     rate,
@@ -47,8 +47,7 @@ export function createEncoder(mode: VideoMode, rate: FrameRate, compression: Com
 }
 
 /** Every setting here is chosen so that a picture comes out before the next goes in: a crash then loses no more. */
-class FfmpegEncoder implements PictureEncoder {
-  readonly codec: string;
+export class FfmpegEncoder implements PictureEncoder {
   private readonly ffmpeg: FfmpegProcess;
   private readonly waiting: {
     resolve(picture: EncodedPicture | null): void;
@@ -60,9 +59,9 @@ class FfmpegEncoder implements PictureEncoder {
   constructor(
     private readonly mode: VideoMode,
     private readonly rate: FrameRate,
-    compression: Compression,
+    readonly codec: string,
+    codecArgs: string[],
   ) {
-    this.codec = compression.videoCodec;
     // Bare JPEGs have no length, so ffmpeg would hold each until the next began.
     const jpegs = ['-f', 'mpjpeg', '-probesize', '32', '-analyzeduration', '0', '-i', 'pipe:0'];
     const input = mode.pixelFormat === 'mjpeg' ? jpegs : ffmpegInputArgs(mode, COUNTING_RATE);
@@ -71,7 +70,7 @@ class FfmpegEncoder implements PictureEncoder {
       'passthrough',
       '-thread_type',
       'slice',
-      ...codecArguments(compression, mode, rate),
+      ...codecArgs,
     ];
     this.ffmpeg = new FfmpegProcess([
       '-fpsprobesize',

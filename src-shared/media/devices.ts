@@ -1,6 +1,6 @@
 import type { SteppedRange } from './video-mode';
 
-export type Backend = 'v4l2' | 'pulse' | 'dshow' | 'vfw' | 'wasapi' | 'ffmpeg' | 'file' | 'test';
+export type Backend = 'v4l2' | 'pulse' | 'dshow' | 'vfw' | 'wasapi' | 'ffmpeg' | 'file' | 'stream' | 'test';
 
 export interface DeviceInfo {
   /** What `--video` and `--audio` take. */

@@ -18,6 +18,7 @@ export const GAP_CAUSES = {
   'no-picture': 'the camera sent no picture',
   'slow-camera': 'the camera ran slower than the file',
   driver: 'the driver lost frames',
+  network: 'the pictures did not come over the network in time',
   damaged: 'the picture came damaged',
   'disk-slow': 'the disk or the encoder could not keep up',
   overflow: 'the computer could not keep up',
