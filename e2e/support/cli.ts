@@ -9,12 +9,15 @@ export const CAPSTAN = join(ROOT, 'bin/capstan.js');
 export interface CliOptions {
   env?: Record<string, string | undefined>;
   cwd?: string;
+  /** A command that runs the rest, such as nsenter. */
+  wrapper?: string[];
 }
 
 /** Starts the built command, with a home of its own unless `env` names one. */
-export function startCapstan(args: string[], { env, cwd }: CliOptions = {}) {
+export function startCapstan(args: string[], { env, cwd, wrapper = [] }: CliOptions = {}) {
   const home = mkdtempSync(join(tmpdir(), 'capstan-home-'));
-  const child = spawn(process.execPath, [CAPSTAN, ...args], {
+  const [program, ...rest] = [...wrapper, process.execPath, CAPSTAN, ...args];
+  const child = spawn(program!, rest, {
     cwd,
     env: { ...process.env, CAPSTAN_HOME: home, CAPSTAN_AUDIO: 'test', ...env },
   });

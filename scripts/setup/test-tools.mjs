@@ -1,3 +1,4 @@
+import { ensureNginx } from './nginx.mjs';
 import { ensurePackages, program } from './system-packages.mjs';
 
 /** The independent readers that judge our files, and what the quick rigs run on. */
@@ -9,5 +10,7 @@ export function ensureTestTools() {
     program('xvfb', 'Xvfb'),
     program('pulseaudio'),
     program('pulseaudio-utils', 'pactl'),
+    program('iproute2', 'ip'),
   ]);
+  ensureNginx();
 }

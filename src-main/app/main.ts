@@ -6,6 +6,7 @@ import { captureClosed, closeCapture, openCaptureWindow } from './capture/captur
 import { clipArguments } from './launch-arguments';
 import { openPlayer } from './player/player-window';
 import { lockDownPages } from './security';
+import { launchLink } from './stream/stream-controls';
 
 function openWindows(clips: string[]): void {
   if (clips.length === 0) void openCaptureWindow();
@@ -21,7 +22,8 @@ Menu.setApplicationMenu(null);
 
 const launchClips = clipArguments(process.argv, process.cwd(), installRoot());
 
-if (app.requestSingleInstanceLock(launchClips)) {
+// The window of `capstan receive` belongs to that command, and ends with it.
+if (launchLink || app.requestSingleInstanceLock(launchClips)) {
   // The clips come as data, since Chromium reorders the second instance's own arguments.
   app.on('second-instance', (_event, _argv, _folder, clips) =>
     openWindows(Array.isArray(clips) ? clips.map(String) : []),

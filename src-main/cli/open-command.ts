@@ -33,7 +33,11 @@ async function checkClip(file: string): Promise<void> {
   await withClip(openClip(file), async () => undefined);
 }
 
-export async function runApp(file: string | undefined, signal: AbortSignal, env: NodeJS.ProcessEnv = {}): Promise<void> {
+export async function runApp(
+  file: string | undefined,
+  signal: AbortSignal,
+  env: NodeJS.ProcessEnv = {},
+): Promise<void> {
   if (!hasDisplay())
     throw new CapstanError(
       'failed',

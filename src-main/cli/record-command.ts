@@ -96,17 +96,20 @@ async function record(path: string, options: RecordOptions, signal: AbortSignal)
 
 /** Throws the report's error, if it has one. */
 export function printReport(report: Report, json: boolean | undefined): void {
-    const gaps = report.gaps
-      .slice(0, MOST_GAPS_PRINTED)
-      .map((gap) => `  ${gap.timecode}  ${describeGap(gap)}`);
-    if (report.gaps.length > gaps.length) gaps.push('  … "capstan info" lists them all.');
-    printResult(json, report, () =>
-      report.files.length > 0 || report.seconds > 0 ? [...table(reportRows(report)), ...gaps] : ['Nothing was recorded.'],
-    );
-    if (report.error) throw new CapstanError('failed', report.error);
+  const gaps = report.gaps.slice(0, MOST_GAPS_PRINTED).map((gap) => `  ${gap.timecode}  ${describeGap(gap)}`);
+  if (report.gaps.length > gaps.length) gaps.push('  … "capstan info" lists them all.');
+  printResult(json, report, () =>
+    report.files.length > 0 || report.seconds > 0
+      ? [...table(reportRows(report)), ...gaps]
+      : ['Nothing was recorded.'],
+  );
+  if (report.error) throw new CapstanError('failed', report.error);
 }
 
-export async function parametersOf({ preset, set = [] }: RecordOptions, usual = DEFAULT_PARAMETERS): Promise<CaptureParameters> {
+export async function parametersOf(
+  { preset, set = [] }: RecordOptions,
+  usual = DEFAULT_PARAMETERS,
+): Promise<CaptureParameters> {
   const parameters = { ...usual, ...(preset === undefined ? {} : await loadPreset(preset)) };
   for (const setting of set) {
     const equals = setting.indexOf('=');

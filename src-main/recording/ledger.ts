@@ -136,7 +136,8 @@ function joined(last: Gap, cause: GapCause, betweenSeconds: number): GapCause | 
   const touching = betweenSeconds < TOUCHING_SECONDS;
   if (touching && last.cause === cause) return cause;
   // A long gap is filled before the driver's count comes to explain it.
-  if (touching && last.cause === 'no-picture' && ['driver', 'network', 'overflow'].includes(cause)) return cause;
+  if (touching && last.cause === 'no-picture' && ['driver', 'network', 'overflow'].includes(cause))
+    return cause;
   const lastWasSlow =
     last.cause === 'slow-camera' || (last.cause === 'no-picture' && last.seconds < SLOW_CAMERA.gapSeconds);
   const isSlow = cause === 'slow-camera' || cause === 'no-picture';

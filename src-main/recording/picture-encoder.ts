@@ -65,13 +65,7 @@ export class FfmpegEncoder implements PictureEncoder {
     // Bare JPEGs have no length, so ffmpeg would hold each until the next began.
     const jpegs = ['-f', 'mpjpeg', '-probesize', '32', '-analyzeduration', '0', '-i', 'pipe:0'];
     const input = mode.pixelFormat === 'mjpeg' ? jpegs : ffmpegInputArgs(mode, COUNTING_RATE);
-    const output = [
-      '-fps_mode',
-      'passthrough',
-      '-thread_type',
-      'slice',
-      ...codecArgs,
-    ];
+    const output = ['-fps_mode', 'passthrough', '-thread_type', 'slice', ...codecArgs];
     this.ffmpeg = new FfmpegProcess([
       '-fpsprobesize',
       '0',

@@ -23,7 +23,12 @@ export interface FoundSender extends Address {
 }
 
 /** Returns the function that withdraws the announcement. */
-export function announce(name: string, link: Link, withKey: boolean, warn: (message: string) => void): () => Promise<void> {
+export function announce(
+  name: string,
+  link: Link,
+  withKey: boolean,
+  warn: (message: string) => void,
+): () => Promise<void> {
   let warned = false;
   const bonjour = openBonjour((error) => {
     if (!warned) warn(`The name cannot be announced: ${networkCause(error)}. Pass on the link instead.`);
@@ -32,10 +37,19 @@ export function announce(name: string, link: Link, withKey: boolean, warn: (mess
   // The records have a random name, since two senders may share theirs, and a DNS label holds only 63 bytes.
   const label = `capstan-${randomBytes(6).toString('hex')}`;
   const txt = { v: String(PROTOCOL_VERSION), name, ...(withKey && { key: link.key }) };
-  bonjour.publish({ name: label, host: `${label}.local`, type: SERVICE_TYPE, port: link.port, txt, probe: false });
+  bonjour.publish({
+    name: label,
+    host: `${label}.local`,
+    type: SERVICE_TYPE,
+    port: link.port,
+    txt,
+    probe: false,
+  });
   let withdrawn: Promise<void> | undefined;
   return () =>
-    (withdrawn ??= settlesWithin(new Promise((done) => bonjour.unpublishAll(done)), 500).then(() => bonjour.destroy()));
+    (withdrawn ??= settlesWithin(new Promise((done) => bonjour.unpublishAll(done)), 500).then(() =>
+      bonjour.destroy(),
+    ));
 }
 
 /** Asks the local network, for a second and a half. */
@@ -48,7 +62,11 @@ export async function findSenders(): Promise<FoundSender[]> {
       await setTimeout(QUERY_PAUSE_MS);
       if (asked < QUERIES) browser.update();
     }
-    if (failure) throw new CapstanError('failed', `Cannot look on the local network: ${networkCause(failure)}. Use the link instead.`);
+    if (failure)
+      throw new CapstanError(
+        'failed',
+        `Cannot look on the local network: ${networkCause(failure)}. Use the link instead.`,
+      );
     const found = browser.services.slice(0, MOST_SENDERS).flatMap(senderOf);
     return found.sort((a, b) => a.name.localeCompare(b.name));
   } finally {
@@ -58,11 +76,19 @@ export async function findSenders(): Promise<FoundSender[]> {
 
 export async function findLink(name: string, key: string | undefined): Promise<Link> {
   const all = await findSenders();
-  const named = all.filter((sender) => sender.name.localeCompare(plainText(name), undefined, { sensitivity: 'accent' }) === 0);
+  const named = all.filter(
+    (sender) => sender.name.localeCompare(plainText(name), undefined, { sensitivity: 'accent' }) === 0,
+  );
   if (named.length !== 1) {
-    const others = all.length > 0 ? `Found: ${all.map((sender) => `"${sender.name}"`).join(', ')}.` : 'None announces itself.';
+    const others =
+      all.length > 0
+        ? `Found: ${all.map((sender) => `"${sender.name}"`).join(', ')}.`
+        : 'None announces itself.';
     const count = named.length === 0 ? 'No sender' : 'More than one sender';
-    throw new CapstanError('no-device', `${count} on this network is named "${name}". ${others} Ask for the link.`);
+    throw new CapstanError(
+      'no-device',
+      `${count} on this network is named "${name}". ${others} Ask for the link.`,
+    );
   }
   return linkTo(named[0]!, key);
 }
@@ -71,7 +97,10 @@ export async function findLink(name: string, key: string | undefined): Promise<L
 export function linkTo({ name, host, port, key: announced }: FoundSender, key: string | undefined): Link {
   const given = key?.trim().split('/').at(-1) || announced;
   if (given && isKey(given)) return { host, port, key: given.toLowerCase(), listener: 'sender' };
-  throw new CapstanError('denied', `"${name}" needs its key: the 32 digits and letters at the end of its link. Ask the sender for it.`);
+  throw new CapstanError(
+    'denied',
+    `"${name}" needs its key: the 32 digits and letters at the end of its link. Ask the sender for it.`,
+  );
 }
 
 function openBonjour(onError: (error: unknown) => void): Bonjour {
@@ -85,5 +114,12 @@ function openBonjour(onError: (error: unknown) => void): Bonjour {
 function senderOf({ txt, port, referer }: Service): FoundSender[] {
   const { name, key } = (txt ?? {}) as Record<string, unknown>;
   if (typeof name !== 'string' || !referer || !isIPv4(referer.address) || !port) return [];
-  return [{ name: plainText(name), host: referer.address, port, key: typeof key === 'string' && isKey(key) ? key : null }];
+  return [
+    {
+      name: plainText(name),
+      host: referer.address,
+      port,
+      key: typeof key === 'string' && isKey(key) ? key : null,
+    },
+  ];
 }

@@ -13,6 +13,10 @@ export interface Link extends Address {
 
 export const USUAL_LISTEN: ListenAddress = { host: EVERY_INTERFACE, port: 51000, orAnyPort: true };
 
+export function usualPageAddress({ host }: Address): ListenAddress {
+  return { host, port: 51080, orAnyPort: true };
+}
+
 /** Hands the app a link to open with. Arguments are not used, since every user of a machine can read those. */
 export const RECEIVE_VARIABLE = 'CAPSTAN_RECEIVE';
 
@@ -46,9 +50,12 @@ export function parseLink(text: string, listener: Role): Link {
   const [, place, send, key] =
     /^capstan:\/\/([^/]+)\/(send\/)?([^/.,]*)[/.,]?$/i.exec(unwrap(text).replace(/\s+/g, '')) ??
     refuse('That is not a Capstan link, which looks like capstan://HOST:PORT/KEY. Copy the whole of it.');
-  if (!isKey(key!)) refuse('The link is cut short or altered: it must end in a key of 32 digits and letters. Copy it again.');
+  if (!isKey(key!))
+    refuse('The link is cut short or altered: it must end in a key of 32 digits and letters. Copy it again.');
   if (send && listener === 'sender')
-    refuse('That link belongs to a receiver that is waiting. Send to it with Share, or "capstan send --to LINK".');
+    refuse(
+      'That link belongs to a receiver that is waiting. Send to it with Share, or "capstan send --to LINK".',
+    );
   if (!send && listener === 'receiver')
     refuse('That link belongs to a sender. Watch it with Receive, or "capstan receive LINK".');
   return { ...parseAddress(place!, USUAL_LISTEN), key: key!.toLowerCase(), listener };

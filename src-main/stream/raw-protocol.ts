@@ -21,7 +21,10 @@ const OPENCV_TYPES = new Map<number, PixelFormat>([
 export function parseRawAddress(text: string = LOOPBACK): Address {
   const address = parseAddress(text, { host: LOOPBACK, port: FRAME_PORT });
   if (address.port > 0 && address.port < 65535) return address;
-  throw new CapstanError('usage', 'The raw protocol needs a port from 1 to 65534, and uses the next one too.');
+  throw new CapstanError(
+    'usage',
+    'The raw protocol needs a port from 1 to 65534, and uses the next one too.',
+  );
 }
 
 export function encodeRawHeader({ width, height, pixelFormat }: PictureFormat): Buffer {

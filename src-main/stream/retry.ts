@@ -39,7 +39,11 @@ export function aborted(signal: AbortSignal): Promise<void> {
 }
 
 /** Runs `work`, and calls `stop` if the signal is aborted meanwhile. */
-export async function stoppable<Result>(signal: AbortSignal, stop: () => void, work: () => Promise<Result>): Promise<Result> {
+export async function stoppable<Result>(
+  signal: AbortSignal,
+  stop: () => void,
+  work: () => Promise<Result>,
+): Promise<Result> {
   if (signal.aborted) stop();
   signal.addEventListener('abort', stop);
   try {

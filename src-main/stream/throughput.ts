@@ -17,6 +17,7 @@ export class Throughput {
   }
 
   private forget(atUs: number): void {
-    while (this.recent[0] && this.recent[0].atUs < atUs - this.windowUs) this.total -= this.recent.shift()!.bytes;
+    while (this.recent[0] && this.recent[0].atUs < atUs - this.windowUs)
+      this.total -= this.recent.shift()!.bytes;
   }
 }

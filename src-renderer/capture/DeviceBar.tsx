@@ -3,6 +3,7 @@ import type { ReactElement } from 'react';
 import { NO_DEVICE, type SettingsDialog } from '@shared/capture/contract';
 import type { DeviceInfo } from '@shared/media/devices';
 import { describeMode, formatMode } from '@shared/media/video-mode';
+import { StreamButtons } from '../stream/StreamButtons';
 import { IconButton } from '../ui/Button';
 import { type Option, Picker } from '../ui/Fields';
 import { send, useIsRecording, useMain } from './connection';
@@ -43,6 +44,7 @@ export function DeviceBar({ onOpen }: { onOpen(dialog: SettingsDialog): void }):
         onChange={(id) => send('chooseMicrophone', id)}
       />
       <div className="row">
+        <StreamButtons />
         <IconButton
           label="Capture parameters"
           icon={Settings2}

@@ -5,6 +5,7 @@ import { formatRate, framesPerSecond } from '@shared/media/frame-rate';
 import type { VideoMode } from '@shared/media/video-mode';
 import type { Display } from '@shared/settings';
 import { PictureCanvas } from '../picture/PictureCanvas';
+import { ReceivingOverlay, SharingBadge } from '../stream/StreamOverlay';
 import { Button } from '../ui/Button';
 import { EmptyState } from '../ui/EmptyState';
 import { send, useIsRecording, useMain } from './connection';
@@ -15,16 +16,19 @@ export function Preview(): ReactElement {
   const camera = useMain((state) => state.camera);
   const display = useMain((state) => state.display);
   const phase = useMain((state) => state.recording?.phase);
+  const receiving = useMain((state) => state.receiving !== null);
   return (
     <div className="stage preview">
       <PictureCanvas label="Preview" style={camera.mode ? canvasStyle(camera.mode, display) : undefined} />
-      {camera.status !== 'on' && <NoPicture camera={camera} />}
+      {camera.status !== 'on' && !receiving && <NoPicture camera={camera} />}
+      <ReceivingOverlay />
       <div className="badges" role="status">
         {phase === 'recording' && <span className="badge recording">Recording</span>}
         {phase === 'paused' && <span className="badge">Paused</span>}
         <span className={`badge ${camera.status === 'on' ? 'on' : ''}`}>
-          {camera.status === 'on' ? 'Camera on' : 'Camera off'}
+          {camera.status !== 'on' ? 'Camera off' : receiving ? 'Receiving' : 'Camera on'}
         </span>
+        <SharingBadge />
         {camera.fallbackReason && (
           <span className="badge" title={`Because ${camera.fallbackReason}.`}>
             ffmpeg fallback
@@ -98,7 +102,8 @@ function NoPicture({ camera: { status, name, problem } }: { camera: CameraState 
 
 /** What is wrong just now. It goes by itself when that is over. */
 function Advice(): ReactElement {
-  const cameraAdvice = useMain(({ camera: { mode, status }, live: { realRate } }) => {
+  const cameraAdvice = useMain(({ camera: { mode, status }, live: { realRate }, receiving }) => {
+    if (receiving) return null;
     if (!mode || status !== 'on' || realRate === null || realRate >= framesPerSecond(mode.rate) * SLOW_SHARE)
       return null;
     if (realRate === 0) return 'The camera is sending no picture. Check its cable and signal.';

@@ -7,6 +7,7 @@ import { type CaptureParameters, someParametersSchema } from '../parameters/para
 import type { Report } from '../recording/report';
 import type { RecordingStatus } from '../recording/status';
 import { type Display, displaySchema, type Settings, sourceSettingsSchema } from '../settings';
+import { streamCommands, type StreamDialog, type StreamResults, type StreamState } from '../stream/contract';
 
 export const NO_DEVICE = 'none';
 
@@ -63,7 +64,7 @@ export const SETTINGS_DIALOGS = {
 
 export type SettingsDialog = keyof typeof SETTINGS_DIALOGS;
 
-export interface CaptureState extends Pick<Settings, 'panelOpen' | 'snapshotFormat'> {
+export interface CaptureState extends StreamState, Pick<Settings, 'panelOpen' | 'snapshotFormat'> {
   cameras: DeviceInfo[];
   microphones: DeviceInfo[];
   camera: CameraState;
@@ -83,6 +84,7 @@ const none = z.void();
 const text = z.string().max(32_768);
 
 export const captureCommands = {
+  ...streamCommands,
   chooseCamera: text,
   chooseMicrophone: text,
   chooseMode: text,
@@ -116,7 +118,7 @@ export const captureCommands = {
 export interface CaptureContract {
   state: CaptureState;
   commands: typeof captureCommands;
-  results: { loadPreset: Partial<CaptureParameters> | null; reportOf: Report | null };
+  results: StreamResults & { loadPreset: Partial<CaptureParameters> | null; reportOf: Report | null };
   /** `levels` holds each channel's peak since the last, where 1 is full scale. */
-  events: { levels: number[]; dialog: SettingsDialog };
+  events: { levels: number[]; dialog: SettingsDialog; streamDialog: StreamDialog };
 }

@@ -16,7 +16,10 @@ export function reportRows({
   if (error) rows.push(['Problem', error]);
   if (video.backend !== 'none') {
     const thinned = video.thinned > 0 ? ` (${video.thinned} for the lower rate)` : '';
-    const lost = video.lost > 0 ? `, ${video.lost} lost ${video.backend === 'stream' ? 'on the way' : 'by the driver'}` : '';
+    const lost =
+      video.lost > 0
+        ? `, ${video.lost} lost ${video.backend === 'stream' ? 'on the way' : 'by the driver'}`
+        : '';
     rows.push(
       ['Camera', `${video.device} (${video.backend})`],
       [

@@ -36,6 +36,8 @@ export class CameraControl {
   private readonly jobs = new OneAtATime();
   /** The twin whose saved settings the user has accepted or turned down. */
   private settledTwin: string | null = null;
+  /** Stands in for the remembered camera until the user next chooses one. */
+  private standIn: Chosen | 'none' | null = null;
 
   constructor(private readonly host: Host) {}
 
@@ -44,7 +46,8 @@ export class CameraControl {
     this.devices = devices;
     return this.jobs.run(async () => {
       if (this.feed || this.state.status === 'failed') return;
-      const chosen = this.host.settings.values.camera ?? devices.find(({ backend }) => backend !== 'test');
+      const chosen =
+        this.standIn ?? this.host.settings.values.camera ?? devices.find(({ backend }) => backend !== 'test');
       if (chosen === undefined || chosen === 'none')
         return this.show({ ...CAMERA_OFF, status: chosen ? 'off' : 'none-found' });
       const [found, twin] = locate(chosen, devices);
@@ -57,7 +60,16 @@ export class CameraControl {
     return this.jobs.run(async () => {
       const chosen = id === NO_DEVICE ? 'none' : choiceOf(id, this.devices);
       this.host.settings.change({ camera: chosen });
-      this.settledTwin = null;
+      this.settledTwin = this.standIn = null;
+      await this.turnOff(CAMERA_OFF);
+      if (chosen !== 'none') await this.open(chosen);
+    });
+  }
+
+  /** Like `choose`, but nothing is remembered: for a stream, whose link is a secret. */
+  useForNow(chosen: Chosen | 'none'): Promise<void> {
+    return this.jobs.run(async () => {
+      this.standIn = chosen;
       await this.turnOff(CAMERA_OFF);
       if (chosen !== 'none') await this.open(chosen);
     });

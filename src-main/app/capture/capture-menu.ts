@@ -84,6 +84,8 @@ export function showCaptureMenu(window: AppWindow<CaptureContract>, actions: Men
         },
         { type: 'separator' },
         item('Use a clip as the camera…', actions.useClip, idle),
+        item('Share…', () => window.emit('streamDialog', 'share'), { accelerator: 'CmdOrCtrl+L' }),
+        item('Receive…', () => window.emit('streamDialog', 'receive'), idle),
       ],
     },
     {

@@ -19,6 +19,7 @@ import { SettingsFile } from '../../recording/settings-file';
 import { logError } from '../../system/log';
 import { AppWindow } from '../app-window';
 import { openPlayer } from '../player/player-window';
+import { StreamControls } from '../stream/stream-controls';
 import { CAMERA_OFF, CameraControl } from './camera-control';
 import {
   askForClip,
@@ -79,6 +80,7 @@ class CaptureWindow {
   private readonly microphone: MicrophoneControl;
   private readonly recording: RecordingControl;
   private readonly live: LiveView;
+  private readonly streams: StreamControls;
   private readonly recent = new RecentClips();
   private readonly looks = new OneAtATime();
   private pollTimer: NodeJS.Timeout | undefined;
@@ -120,6 +122,14 @@ class CaptureWindow {
         if (camera.status !== 'on') window.pictures.clear();
         if (statusChanged) this.showChrome();
       },
+    });
+    this.streams = new StreamControls({
+      ...host,
+      window,
+      feeds: () => this.feeds,
+      useDevices: (camera, microphone) =>
+        Promise.all([this.microphone.useForNow(microphone), this.camera.useForNow(camera)]),
+      onChange: () => this.showChrome(),
     });
     window.browser.on('focus', () => void this.lookAtFolder());
     window.browser.on('close', (event) => {
@@ -165,10 +175,12 @@ class CaptureWindow {
           : action(input);
     const chooseCamera = whenIdle(async (id: string) => {
       this.window.update({ cutShort: false });
+      await this.streams.stopReceiving();
       await this.camera.choose(id);
       await this.microphone.follow();
     });
     return {
+      ...StreamControls.handlers(() => this.streams),
       chooseCamera,
       useTestPattern: () => chooseCamera('test'),
       useClip: async () => {
@@ -275,6 +287,8 @@ class CaptureWindow {
     if (browser.isDestroyed()) return;
     const doing =
       { recording: '● Recording', paused: 'Paused' }[state.recording?.phase as string] ??
+      (state.sharing && 'Sharing') ??
+      (state.receiving && 'Receiving') ??
       (state.camera.status === 'on' ? 'Camera on' : null);
     browser.setTitle(doing ? `${doing} – Capstan` : 'Capstan');
     showCaptureMenu(this.window, this.actions);
@@ -323,6 +337,7 @@ class CaptureWindow {
     clearTimeout(this.pollTimer);
     this.live.close();
     await this.recording.stop();
+    await this.streams.close();
     await Promise.allSettled([this.camera.close(), this.microphone.close(), this.settings.saved()]);
   }
 }
@@ -348,6 +363,8 @@ function initialState({ parameters, display, folder, panelOpen, snapshotFormat }
       cutShort: false,
       live: { realRate: null, secondsLeft: null, history: [] },
       recent: [],
+      sharing: null,
+      receiving: null,
     },
   };
 }

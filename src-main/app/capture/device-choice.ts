@@ -12,7 +12,7 @@ export function choiceOf(id: string, devices: DeviceInfo[]): Chosen {
 
 /** Where a remembered device is now: ids move when things are plugged in another order. Several means twins. */
 export function locate(chosen: Chosen, devices: DeviceInfo[]): Chosen[] {
-  return chosen.id.startsWith('file:')
+  return /^(file|stream):/.test(chosen.id)
     ? [chosen]
     : devices.filter(({ stableKey }) => stableKey === chosen.stableKey);
 }

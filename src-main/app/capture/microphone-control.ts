@@ -36,6 +36,8 @@ export class MicrophoneControl {
   private readonly jobs = new OneAtATime();
   private muted = false;
   private closed = false;
+  /** Stands in for the remembered microphone until the user next chooses one. */
+  private standIn: Chosen | 'none' | null = null;
 
   constructor(private readonly host: Host) {}
 
@@ -45,7 +47,14 @@ export class MicrophoneControl {
     return this.jobs.run(() => this.settle());
   }
 
+  /** Like `choose`, but nothing is remembered. Null goes back to the remembered one. */
+  useForNow(chosen: Chosen | 'none' | null): Promise<void> {
+    this.standIn = chosen;
+    return this.follow();
+  }
+
   choose(id: string): Promise<void> {
+    this.standIn = null;
     this.host.settings.change({ microphone: id === NO_DEVICE ? 'none' : choiceOf(id, this.devices) });
     return this.follow();
   }
@@ -103,7 +112,7 @@ export class MicrophoneControl {
   }
 
   private async wanted(): Promise<Chosen | null> {
-    const { microphone } = this.host.settings.values;
+    const microphone = this.standIn ?? this.host.settings.values.microphone;
     if (microphone === 'none' || !this.host.parameters().fCaptureAudio) return null;
     if (microphone) return microphone;
     const id = this.host.camerasOwn() ?? (await defaultMicrophoneId());

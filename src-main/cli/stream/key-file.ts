@@ -10,7 +10,10 @@ export async function loadKey(path: string): Promise<string> {
   if (!existsSync(path)) await saveKey(path, newKey());
   const key = (await readTextFile(path)).trim();
   if (isKey(key)) return key.toLowerCase();
-  throw new CapstanError('bad-file', `${path} is not a key file. Name a file that does not exist yet, and Capstan makes it.`);
+  throw new CapstanError(
+    'bad-file',
+    `${path} is not a key file. Name a file that does not exist yet, and Capstan makes it.`,
+  );
 }
 
 export async function saveKey(path: string, key: string): Promise<void> {

@@ -21,7 +21,11 @@ export function withRecordingOptions(command: Command): Command {
     .option('--record <out>', 'also record to this .avi file')
     .option('--duration <seconds>', 'stop after this long, counted from the first frame', seconds)
     .option('--preset <file>', 'capture parameters from a file, as for "record"')
-    .option('--set <name=value>', 'one capture parameter; may be repeated', (setting, earlier: string[] = []) => [...earlier, setting])
+    .option(
+      '--set <name=value>',
+      'one capture parameter; may be repeated',
+      (setting, earlier: string[] = []) => [...earlier, setting],
+    )
     .option('--force', 'replace the recording if it exists');
 }
 
@@ -29,9 +33,14 @@ export function withRecordingOptions(command: Command): Command {
 export async function checkRecording({ record, force }: RecordingOptions): Promise<void> {
   refuseIf([[record === undefined && force, '--force needs --record.']]);
   if (record === undefined) return;
-  refuseIf([[containerOf(record) !== 'avi', 'A stream is recorded to an .avi file. Export its sound from that.']]);
+  refuseIf([
+    [containerOf(record) !== 'avi', 'A stream is recorded to an .avi file. Export its sound from that.'],
+  ]);
   if (!force && existsSync(record))
-    throw new CapstanError('exists', `${record} exists already. Choose another name, or add --force to replace it.`);
+    throw new CapstanError(
+      'exists',
+      `${record} exists already. Choose another name, or add --force to replace it.`,
+    );
   await access(dirname(resolve(record)), constants.W_OK).catch((error: unknown) => {
     throw fileError(error, 'write', record);
   });

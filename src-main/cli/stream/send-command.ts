@@ -7,8 +7,8 @@ import { ANNOUNCEMENTS, type Announcement, VIDEO_CODECS, type VideoCodec } from 
 import type { CameraFeed } from '../../recording/feeds/camera-feed';
 import type { MicrophoneFeed } from '../../recording/feeds/microphone-feed';
 import { Recorder } from '../../recording/recorder';
-import { isLoopback, type ListenAddress, parseAddress } from '../../stream/address';
-import { parseLink, USUAL_LISTEN } from '../../stream/link';
+import { isLoopback, parseAddress } from '../../stream/address';
+import { parseLink, USUAL_LISTEN, usualPageAddress } from '../../stream/link';
 import { parseRawAddress } from '../../stream/raw-protocol';
 import { watch } from '../../stream/receive/watch';
 import { aborted } from '../../stream/retry';
@@ -42,8 +42,6 @@ interface SendOptions extends RecordingOptions {
 
 type Feeds = { camera: CameraFeed; microphone: MicrophoneFeed | null };
 
-const USUAL_PAGE_PORT = 51080;
-
 export function addSendCommand(program: Command): void {
   const command = program
     .command('send')
@@ -52,11 +50,17 @@ export function addSendCommand(program: Command): void {
     .option('--audio <id>', 'the microphone, likewise, or none')
     .option('--mode <mode>', 'size, rate and format, such as 1280x720@30:mjpeg')
     .option('--listen <host:port>', 'where to listen (default: every interface, port 51000 if it is free)')
-    .addOption(new Option('--video-codec <name>', 'copy, the default, sends what the camera gives').choices(VIDEO_CODECS))
+    .addOption(
+      new Option('--video-codec <name>', 'copy, the default, sends what the camera gives').choices(
+        VIDEO_CODECS,
+      ),
+    )
     .option('--bitrate <kbit/s>', 'the most that H.264 or H.263 may take', kilobits)
     .option('--name <name>', "the name that viewers see (default: this machine's)")
     .addOption(
-      new Option('--announce [what]', 'tell the local network the name, or with "open" the key too').choices(ANNOUNCEMENTS).preset('name'),
+      new Option('--announce [what]', 'tell the local network the name, or with "open" the key too')
+        .choices(ANNOUNCEMENTS)
+        .preset('name'),
     )
     .option('--key-file <file>', 'keep the key here, so that the link is the same each time')
     .option('--web [host:port]', 'also serve a page for browsers, not encrypted')
@@ -83,7 +87,12 @@ async function send(options: SendOptions, signal: AbortSignal): Promise<void> {
     if (options.audio !== 'none' && parameters.fCaptureAudio && heard)
       feeds.microphone = await openMicrophoneFeed(options.audio, camera, parameters);
     if (options.record !== undefined) {
-      const request = { path: options.record, replace: options.force ?? false, parameters, durationSeconds: options.duration };
+      const request = {
+        path: options.record,
+        replace: options.force ?? false,
+        parameters,
+        durationSeconds: options.duration,
+      };
       recorder = await Recorder.prepare(feeds, request, printNotice);
     }
     const wanted = once(sharing, 'wanted');
@@ -98,7 +107,9 @@ async function send(options: SendOptions, signal: AbortSignal): Promise<void> {
     }
     if (!recorder) return await sendAlone(feeds, parameters, options, ended, signal);
     // The recording matters more than its viewers, so it goes on without them.
-    void ended.then(([error]) => printNotice(`${error?.message ?? 'The receiver has finished.'} The recording goes on.`));
+    void ended.then(([error]) =>
+      printNotice(`${error?.message ?? 'The receiver has finished.'} The recording goes on.`),
+    );
     const watching = (): string[] => [`${sharing.audience.list().length} watching`];
     const report = await superviseRecording(recorder, feeds, parameters, signal, watching);
     await sharing.close();
@@ -123,7 +134,10 @@ async function sendAlone(
     failure = outcome?.[0] ?? null;
     stopping.abort();
   });
-  feeds.microphone?.on('end', (error) => error && printNotice(`${error.message} The pictures go on without sound.`));
+  feeds.microphone?.on(
+    'end',
+    (error) => error && printNotice(`${error.message} The pictures go on without sound.`),
+  );
   const { error } = await watch({ ...feeds, microphone: null }, parameters, duration, stopping.signal);
   if (error) throw new Error(error);
   if (failure) throw failure;
@@ -138,13 +152,25 @@ async function planOf(options: SendOptions): Promise<SharingPlan> {
   refuseIf([
     [options.video === 'none', 'Sending needs pictures. Name a camera or a clip with --video.'],
     [raw && listen !== undefined, 'A raw sender does not listen. Name the receiver with --to HOST.'],
-    [!listens && (announce !== 'off' || keyFile !== undefined), '--announce and --key-file need --listen here.'],
-    [announce !== 'off' && isLoopback(at.host), '--announce needs an address that others can reach, not loopback.'],
-    [!speaksCapstan && videoCodec && (raw || videoCodec !== 'h264'), 'A media server gets H.264, and a raw receiver bare pixels. Leave out --video-codec.'],
+    [
+      !listens && (announce !== 'off' || keyFile !== undefined),
+      '--announce and --key-file need --listen here.',
+    ],
+    [
+      announce !== 'off' && isLoopback(at.host),
+      '--announce needs an address that others can reach, not loopback.',
+    ],
+    [
+      !speaksCapstan && videoCodec && (raw || videoCodec !== 'h264'),
+      'A media server gets H.264, and a raw receiver bare pixels. Leave out --video-codec.',
+    ],
     [bitrate && codec === 'copy' && publish === undefined, '--bitrate needs --video-codec h264 or h263.'],
-    [raw && (options.audio ?? 'none') !== 'none' && options.record === undefined && publish === undefined, 'The raw protocol has no sound. Leave out --audio.'],
+    [
+      raw && (options.audio ?? 'none') !== 'none' && options.record === undefined && publish === undefined,
+      'The raw protocol has no sound. Leave out --audio.',
+    ],
   ]);
-  const usualPage: ListenAddress = { host: at.host, port: USUAL_PAGE_PORT, orAnyPort: true };
+  const usualPage = usualPageAddress(at);
   return {
     ...{ codec, kilobits: bitrate, name, announce },
     listen: listens ? at : undefined,
@@ -157,7 +183,8 @@ async function planOf(options: SendOptions): Promise<SharingPlan> {
 }
 
 function warnOfExposure({ page, rawReceiver, announce }: SharingPlan): void {
-  if (page) printNotice('The browser page is not encrypted: anyone on the way to a viewer can see the picture.');
+  if (page)
+    printNotice('The browser page is not encrypted: anyone on the way to a viewer can see the picture.');
   if (rawReceiver) printNotice('The raw protocol has no encryption and no password, and carries no sound.');
   if (announce === 'open') printNotice('The key is announced: anyone on the local network can watch.');
 }

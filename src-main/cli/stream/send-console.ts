@@ -9,12 +9,17 @@ import { saveKey } from './key-file';
 const COMMANDS = 'Type "viewers", "drop NUMBER" or "new-link"; Ctrl+C stops.';
 
 /** Shows the link and who comes and goes, and takes commands. Returns the function that stops reading them. */
-export function runConsole(sharing: Sharing, { json, keyFile }: { json?: boolean; keyFile?: string }): () => void {
+export function runConsole(
+  sharing: Sharing,
+  { json, keyFile }: { json?: boolean; keyFile?: string },
+): () => void {
   const printLink = (): void => {
     const { link, page } = sharing.status();
-    if (json || link || page) printResult(json, { link, page }, () => [link, page].filter((line) => line !== null));
+    if (json || link || page)
+      printResult(json, { link, page }, () => [link, page].filter((line) => line !== null));
   };
-  const tell = (event: object, text: string): void => (json ? printResult(true, event, () => []) : printNotice(text));
+  const tell = (event: object, text: string): void =>
+    json ? printResult(true, event, () => []) : printNotice(text);
   sharing.audience.on('joined', (viewer) => tell({ joined: viewer }, `${describe(viewer)} is watching.`));
   sharing.audience.on('left', (viewer) => tell({ left: viewer }, `${describe(viewer)} has left.`));
   printLink();
@@ -23,9 +28,14 @@ export function runConsole(sharing: Sharing, { json, keyFile }: { json?: boolean
     const [command, number] = line.trim().toLowerCase().split(/\s+/);
     if (command === 'viewers') {
       const { viewers } = sharing.status();
-      tell({ viewers }, viewers.map((viewer) => `${describe(viewer)}, ${viewer.skipped} skipped`).join('; ') || 'Nobody is watching.');
+      tell(
+        { viewers },
+        viewers.map((viewer) => `${describe(viewer)}, ${viewer.skipped} skipped`).join('; ') ||
+          'Nobody is watching.',
+      );
     } else if (command === 'drop') {
-      if (!sharing.audience.drop(Number(number))) printNotice('There is no such viewer. "viewers" lists them by number.');
+      if (!sharing.audience.drop(Number(number)))
+        printNotice('There is no such viewer. "viewers" lists them by number.');
     } else if (command === 'new-link') {
       const { link, page } = sharing.status();
       if (!link && !page) return printNotice('Nothing is listening, so there is no link to change.');
@@ -54,7 +64,9 @@ function describe({ id, name, address }: ViewerStatus): string {
 /** A background job that reads its terminal is stopped by the system, and its recording with it. */
 function inForeground(): boolean {
   try {
-    const [, , group, , , terminalGroup] = readFileSync('/proc/self/stat', 'utf8').replace(/^.*\) /s, '').split(' ');
+    const [, , group, , , terminalGroup] = readFileSync('/proc/self/stat', 'utf8')
+      .replace(/^.*\) /s, '')
+      .split(' ');
     return group === terminalGroup;
   } catch {
     return true;

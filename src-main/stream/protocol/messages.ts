@@ -20,7 +20,16 @@ const KEY_FRAME = 1;
 const DAMAGED = 2;
 
 const side = z.int().min(1).max(MAX_PICTURE_SIDE);
-const fraction = z.object({ num: z.int().min(1).max(2 ** 31), den: z.int().min(1).max(2 ** 31) });
+const fraction = z.object({
+  num: z
+    .int()
+    .min(1)
+    .max(2 ** 31),
+  den: z
+    .int()
+    .min(1)
+    .max(2 ** 31),
+});
 const microseconds = z.int().min(0);
 
 const videoFormatSchema = z
@@ -37,7 +46,9 @@ const videoFormatSchema = z
   .refine((video) => (storedPictureBytes({ ...video, palette: undefined }) ?? 0) <= MAX_PICTURE_BYTES)
   .refine(({ codec, pixelFormat }) => codec === 'copy' || pixelFormat === 'i420')
   .refine(({ pixelFormat, palette }) =>
-    palette === undefined ? pixelFormat !== 'pal8' : pixelFormat === 'pal8' && Buffer.from(palette, 'base64').length % 4 === 0,
+    palette === undefined
+      ? pixelFormat !== 'pal8'
+      : pixelFormat === 'pal8' && Buffer.from(palette, 'base64').length % 4 === 0,
   );
 
 const soundFormatSchema = z.object({

@@ -51,7 +51,10 @@ export class Peer {
       const { value } = await peer.messages.next();
       if (value?.type !== 'hello') throw brokenProtocol('no greeting');
       if (value.role === self.role)
-        throw new CapstanError('denied', `The other end is a ${self.role} too. One must send, and the other receive.`);
+        throw new CapstanError(
+          'denied',
+          `The other end is a ${self.role} too. One must send, and the other receive.`,
+        );
       peer.hello = value;
       return peer;
     } catch (error) {

@@ -62,7 +62,11 @@ export async function dial(link: Link, signal: AbortSignal): Promise<TLSSocket> 
   const giveUp = (): void => void socket.destroy(Object.assign(new Error(), { code: 'ETIMEDOUT' }));
   const timer = setTimeout(giveUp, DIAL_MS);
   try {
-    await stoppable(signal, giveUp, () => new Promise((resolve, reject) => socket.once('secureConnect', resolve).on('error', reject)));
+    await stoppable(
+      signal,
+      giveUp,
+      () => new Promise((resolve, reject) => socket.once('secureConnect', resolve).on('error', reject)),
+    );
     return socket;
   } catch (error) {
     socket.destroy();
@@ -75,7 +79,10 @@ export async function dial(link: Link, signal: AbortSignal): Promise<TLSSocket> 
 function dialError(link: Link, error: NodeJS.ErrnoException): CapstanError {
   const other = `${link.listener} at ${formatAddress(link)}`;
   if (/BAD_RECORD_MAC|DECRYPT/.test(error.code ?? ''))
-    return new CapstanError('denied', `The ${other} refused the link: its key is wrong, or has been changed. Ask for the current link.`);
+    return new CapstanError(
+      'denied',
+      `The ${other} refused the link: its key is wrong, or has been changed. Ask for the current link.`,
+    );
   const cause = error.code?.startsWith('ERR_SSL') ? 'what answers there is not Capstan' : networkCause(error);
   return new CapstanError(
     'failed',

@@ -4,7 +4,13 @@ import { CODEC_NAMES } from '@shared/stream/status';
 import type { CapturedSound } from '../../devices/sources';
 import { nowUs } from '../../system/clock';
 import { AacDecoder, safeSamples } from '../aac';
-import { brokenProtocol, type Control, type Packet, type PicturePacket, type VideoFormat } from '../protocol/messages';
+import {
+  brokenProtocol,
+  type Control,
+  type Packet,
+  type PicturePacket,
+  type VideoFormat,
+} from '../protocol/messages';
 import type { Peer } from '../protocol/peer';
 import { createDecoder } from './picture-decoder';
 import type { Reception } from './reception';
@@ -28,7 +34,8 @@ export class LinkSession {
   /** Takes in all that one connection brings. Resolves to the reason that the sender gave for leaving, if any. */
   async run(peer: Peer, onFormat?: () => void): Promise<string | null> {
     const { session = '' } = peer.hello;
-    if (!session || session !== this.sender.session) this.sender = { session, clock: new SenderClock(), lastSequence: null };
+    if (!session || session !== this.sender.session)
+      this.sender = { session, clock: new SenderClock(), lastSequence: null };
     const ping = (): void => peer.send({ type: 'ping', sentUs: nowUs() });
     const timer = setInterval(ping, PING_MS);
     let decoders: Decoders | null = null;
@@ -50,7 +57,8 @@ export class LinkSession {
           decoders = this.decodersFor(message, peer.name, fail);
           onFormat?.();
         } else if (message.type === 'picture' || message.type === 'sound') {
-          if (!decoders || !this.sender.clock.known) throw brokenProtocol('pictures before their format or its clock');
+          if (!decoders || !this.sender.clock.known)
+            throw brokenProtocol('pictures before their format or its clock');
           if (peer.unsentBytes > MOST_UNSENT_BYTES) throw brokenProtocol('on without listening');
           peer.send({ type: 'ack', count: ++count });
           this.reception.countBytes(message.data.length);
@@ -67,7 +75,11 @@ export class LinkSession {
     }
   }
 
-  private decodersFor({ video, sound }: Control<'format'>, name: string, fail: (error: unknown) => void): Decoders {
+  private decodersFor(
+    { video, sound }: Control<'format'>,
+    name: string,
+    fail: (error: unknown) => void,
+  ): Decoders {
     const { reception } = this;
     const { clock } = this.sender;
     const mode = modeOf(video);
@@ -75,13 +87,17 @@ export class LinkSession {
     const addSound = ({ samples, timeUs }: CapturedSound): void =>
       reception.addSound({ samples, timeUs: clock.localUs(timeUs, nowUs()) }, sound!);
     const aac = sound?.codec === 'aac' ? new AacDecoder(sound, addSound, fail) : null;
-    const codec = video.codec === 'copy' ? `${PIXEL_FORMAT_NAMES[mode.pixelFormat]} as captured` : CODEC_NAMES[video.codec];
+    const codec =
+      video.codec === 'copy'
+        ? `${PIXEL_FORMAT_NAMES[mode.pixelFormat]} as captured`
+        : CODEC_NAMES[video.codec];
     reception.describe({ name, codec, mode, sound });
     return {
       push: (packet) => {
         if (packet.type === 'picture') pictures.push(packet);
         else if (aac) aac.push(packet);
-        else if (sound) addSound({ samples: safeSamples(packet.data, sound.channels), timeUs: packet.timeUs });
+        else if (sound)
+          addSound({ samples: safeSamples(packet.data, sound.channels), timeUs: packet.timeUs });
       },
       close: () => Promise.all([pictures.close(), aac?.close()]),
     };
@@ -92,11 +108,24 @@ export class LinkSession {
     const lost = sender.lastSequence === null ? 0 : Math.max(0, (sequence - sender.lastSequence - 1) | 0);
     sender.lastSequence = sequence;
     const { clock } = sender;
-    this.reception.addPicture({ data, lost, timeUs: clock.localUs(timeUs, nowUs()), delayUs: clock.delayUs(timeUs, nowUs()) });
+    this.reception.addPicture({
+      data,
+      lost,
+      timeUs: clock.localUs(timeUs, nowUs()),
+      delayUs: clock.delayUs(timeUs, nowUs()),
+    });
   }
 }
 
-function modeOf({ pixelFormat, width, height, rate, fieldOrder, pixelAspect, palette }: VideoFormat): VideoMode {
+function modeOf({
+  pixelFormat,
+  width,
+  height,
+  rate,
+  fieldOrder,
+  pixelAspect,
+  palette,
+}: VideoFormat): VideoMode {
   return {
     ...{ pixelFormat, width, height, rate },
     ...(fieldOrder && { fieldOrder }),

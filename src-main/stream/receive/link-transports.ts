@@ -19,15 +19,34 @@ export function callSender(link: Link, name?: string): Transport {
     const session = new LinkSession(reception);
     const attempt = async (connected: () => void): Promise<void> => {
       const socket = await dial(link, signal);
-      const peer = await stoppable(signal, () => socket.destroy(), () => Peer.greet(socket, identity(name)));
-      const reason = await stoppable(signal, () => peer.leave('ended'), () => session.run(peer, connected));
+      const peer = await stoppable(
+        signal,
+        () => socket.destroy(),
+        () => Peer.greet(socket, identity(name)),
+      );
+      const reason = await stoppable(
+        signal,
+        () => peer.leave('ended'),
+        () => session.run(peer, connected),
+      );
       if (reason === 'ended' || signal.aborted) return;
       if (reason === 'dropped')
-        throw new CapstanError('denied', `${peer.name} has dropped this viewer, or changed the link. Ask for the current link.`);
-      if (reason === 'full') throw new CapstanError('busy', `${peer.name} has as many viewers as it can take. Try again later.`);
-      throw new CapstanError('failed', reason === 'paused' ? `${peer.name} has stopped sending.` : `The connection to ${peer.name} was cut.`);
+        throw new CapstanError(
+          'denied',
+          `${peer.name} has dropped this viewer, or changed the link. Ask for the current link.`,
+        );
+      if (reason === 'full')
+        throw new CapstanError('busy', `${peer.name} has as many viewers as it can take. Try again later.`);
+      throw new CapstanError(
+        'failed',
+        reason === 'paused' ? `${peer.name} has stopped sending.` : `The connection to ${peer.name} was cut.`,
+      );
     };
-    return keepCalling({ attempt, signal, onBreak: (error) => reception.interrupted(`${messageOf(error)} Reconnecting.`) });
+    return keepCalling({
+      attempt,
+      signal,
+      onBreak: (error) => reception.interrupted(`${messageOf(error)} Reconnecting.`),
+    });
   };
 }
 
@@ -44,7 +63,8 @@ export function awaitSenders(address: ListenAddress, keptKey?: string, name?: st
         (error: unknown) => asCapstanError(error).message,
       );
       if (current === peer && !reception.format) reception.emit('notice', ending);
-      if (current === peer && !signal.aborted) reception.interrupted(`${ending} Waiting for the next sender.`);
+      if (current === peer && !signal.aborted)
+        reception.interrupted(`${ending} Waiting for the next sender.`);
     };
     const admit = async (socket: Socket): Promise<void> => {
       const peer = await Peer.greet(socket, identity(name));
@@ -53,7 +73,10 @@ export function awaitSenders(address: ListenAddress, keptKey?: string, name?: st
       current = peer;
       turn = turn.then(() => receiveFrom(peer));
     };
-    const server = new SecureServer(() => key, (socket) => void admit(socket).catch(() => undefined));
+    const server = new SecureServer(
+      () => key,
+      (socket) => void admit(socket).catch(() => undefined),
+    );
     const reachedAt = await listenOn(server.server, address);
     reception.emit('listening', formatLink({ ...reachedAt, key, listener: 'receiver' }));
     await aborted(signal);

@@ -21,7 +21,12 @@ export interface PictureDecoder {
   close(): Promise<void>;
 }
 
-export function createDecoder(codec: VideoCodec, mode: VideoMode, deliver: Deliver, onFailure: (error: unknown) => void): PictureDecoder {
+export function createDecoder(
+  codec: VideoCodec,
+  mode: VideoMode,
+  deliver: Deliver,
+  onFailure: (error: unknown) => void,
+): PictureDecoder {
   if (codec !== 'copy') return new FfmpegDecoder(codec, mode, deliver, onFailure);
   return {
     push: (packet) => deliver(packet, !packet.damaged && isWhole(packet.data, mode) ? packet.data : null),
@@ -54,7 +59,16 @@ class FfmpegDecoder implements PictureDecoder {
   ) {
     const { width, height } = mode;
     this.ffmpeg = new FfmpegProcess([
-      ...['-fpsprobesize', '0', '-flags', 'low_delay', '-threads', '1', '-max_pixels', String((width + 128) * (height + 64))],
+      ...[
+        '-fpsprobesize',
+        '0',
+        '-flags',
+        'low_delay',
+        '-threads',
+        '1',
+        '-max_pixels',
+        String((width + 128) * (height + 64)),
+      ],
       ...[...AVI_FROM_PIPE, '-copyts', '-fps_mode', 'passthrough', '-enc_time_base', '-1', '-threads', '1'],
       ...['-s', `${width}x${height}`, '-pix_fmt', 'yuv420p', '-c:v', 'rawvideo', ...NUT_TO_PIPE],
     ]);
@@ -66,7 +80,8 @@ class FfmpegDecoder implements PictureDecoder {
     const { pending, mode } = this;
     const bytes = pending.reduce((sum, waiting) => sum + waiting.packet.data.length, 0);
     // A machine too slow to decode them all skips ahead, as on a thin link.
-    const behind = pending.length > 2 + MOST_PENDING_SECONDS * framesPerSecond(mode.rate) || bytes > MOST_PENDING_BYTES;
+    const behind =
+      pending.length > 2 + MOST_PENDING_SECONDS * framesPerSecond(mode.rate) || bytes > MOST_PENDING_BYTES;
     this.awaitingKey = behind || (this.awaitingKey && !packet.keyFrame);
     if (this.awaitingKey) return;
     const usable = !packet.damaged && packet.data.length > 0;
@@ -94,6 +109,7 @@ class FfmpegDecoder implements PictureDecoder {
 
   /** What should have come out before picture `number` could not be decoded. */
   private passOver(number: number): void {
-    while (this.pending[0] && (this.pending[0].number ?? -Infinity) < number) this.deliver(this.pending.shift()!.packet, null);
+    while (this.pending[0] && (this.pending[0].number ?? -Infinity) < number)
+      this.deliver(this.pending.shift()!.packet, null);
   }
 }

@@ -16,7 +16,9 @@ const MOST_DEFERRED_US = 300_000;
 /** The slowest usual rate that has a slot for each picture. */
 export function rateFor(timesUs: number[]): FrameRate {
   // The median over all pairs is not misled by a slow start, or by pictures that come in bunches.
-  const periods = timesUs.flatMap((timeUs, index) => timesUs.slice(0, index).map((earlierUs, at) => (timeUs - earlierUs) / (index - at)));
+  const periods = timesUs.flatMap((timeUs, index) =>
+    timesUs.slice(0, index).map((earlierUs, at) => (timeUs - earlierUs) / (index - at)),
+  );
   const periodUs = periods.sort((a, b) => a - b)[periods.length >> 1];
   if (periodUs === undefined) return frameRate(RATE_WITHOUT_EVIDENCE);
   return frameRate(USUAL_RATES.find((rate) => rate * TOLERANCE * periodUs >= 1e6) ?? USUAL_RATES.at(-1)!);
@@ -48,6 +50,8 @@ export class RateFinder {
   addPicture(data: Uint8Array | null, timeUs: number): void {
     const { held } = this;
     if (held) {
+      // Joining an RTSP stream midway, ffmpeg guesses the first picture's time, and gives it that of the second.
+      if (!this.stream.byArrival && held.length === 1 && timeUs <= held[0]!.timeUs) held.pop();
       const count = held.push({ data, timeUs });
       if (count >= MOST_MEASURED.pictures || count * (data?.length ?? 0) > MOST_MEASURED.bytes) this.settle();
       return;
@@ -73,8 +77,12 @@ export class RateFinder {
     const measured = rateFor(held.map(({ timeUs }) => timeUs));
     // Keeping the rate of the sender before keeps a recording in one file.
     const before = reception.format?.mode;
-    const samePicture = before?.width === picture.width && before.height === picture.height && before.pixelFormat === picture.pixelFormat;
-    const rate = samePicture && framesPerSecond(before.rate) >= framesPerSecond(measured) ? before.rate : measured;
+    const samePicture =
+      before?.width === picture.width &&
+      before.height === picture.height &&
+      before.pixelFormat === picture.pixelFormat;
+    const rate =
+      samePicture && framesPerSecond(before.rate) >= framesPerSecond(measured) ? before.rate : measured;
     this.periodUs = framePeriodUs(rate);
     reception.describe({ name, codec, mode: { ...picture, rate }, sound });
     for (const block of this.heldSound.splice(0)) reception.addSound(block, sound!);

@@ -73,11 +73,16 @@ export class Reception extends EventEmitter<ReceptionEvents> {
     super();
     this.running = Promise.resolve()
       .then(() => transport(this, this.stopping.signal))
-      .then(() => this.end(null), (error: unknown) => this.end(this.stopping.signal.aborted ? null : asCapstanError(error)));
+      .then(
+        () => this.end(null),
+        (error: unknown) => this.end(this.stopping.signal.aborted ? null : asCapstanError(error)),
+      );
     this.ready = new Promise((resolve, reject) => {
       this.becomeReady = resolve;
       void this.running.then(() =>
-        reject(this.outcome?.error ?? new CapstanError('cancelled', 'The stream ended before its first picture.')),
+        reject(
+          this.outcome?.error ?? new CapstanError('cancelled', 'The stream ended before its first picture.'),
+        ),
       );
     });
     this.ready.catch(() => undefined);
@@ -136,7 +141,8 @@ export class Reception extends EventEmitter<ReceptionEvents> {
   addPicture({ data, timeUs, lost, delayUs }: ReceivedPicture): void {
     this.counts.received += 1;
     this.counts.lost += lost;
-    if (delayUs !== undefined) this.delayUs = (this.delayUs ?? delayUs) * (1 - DELAY_SMOOTHING) + delayUs * DELAY_SMOOTHING;
+    if (delayUs !== undefined)
+      this.delayUs = (this.delayUs ?? delayUs) * (1 - DELAY_SMOOTHING) + delayUs * DELAY_SMOOTHING;
     const frame = {
       data: data ?? new Uint8Array(),
       deviceTimeUs: timeUs,

@@ -19,14 +19,21 @@ export class SenderClock {
 
   /** A ping left at `sentUs`, was answered at `senderUs` on the sender's clock, and the answer came at `nowUs`. */
   measure(sentUs: number, senderUs: number, nowUs: number): void {
-    const sample = { offsetUs: Math.round((sentUs + nowUs) / 2 - senderUs), doubtUs: Math.abs(nowUs - sentUs) / 2 };
-    if (this.applied && Math.abs(sample.offsetUs - this.best.offsetUs) > LEAP_US + sample.doubtUs + this.best.doubtUs)
+    const sample = {
+      offsetUs: Math.round((sentUs + nowUs) / 2 - senderUs),
+      doubtUs: Math.abs(nowUs - sentUs) / 2,
+    };
+    if (
+      this.applied &&
+      Math.abs(sample.offsetUs - this.best.offsetUs) > LEAP_US + sample.doubtUs + this.best.doubtUs
+    )
       [this.samples, this.applied] = [[], null];
     this.samples = [...this.samples.slice(1 - KEPT_SAMPLES), sample];
     const { offsetUs, doubtUs } = this.best;
     const applied = this.applied ?? { offsetUs, atUs: nowUs };
     const errorUs = offsetUs - applied.offsetUs;
-    const stepUs = Math.abs(errorUs) > DEAD_BAND_US + doubtUs ? Math.sign(errorUs) * SLEW * (nowUs - applied.atUs) : 0;
+    const stepUs =
+      Math.abs(errorUs) > DEAD_BAND_US + doubtUs ? Math.sign(errorUs) * SLEW * (nowUs - applied.atUs) : 0;
     this.applied = { offsetUs: applied.offsetUs + stepUs, atUs: nowUs };
   }
 

@@ -6,6 +6,9 @@ import { callSender } from './link-transports';
 import { Reception, type Transport } from './reception';
 import { StreamCamera, StreamMicrophone } from './stream-sources';
 
+export const NOT_A_LINK =
+  'That is no link. It must start with capstan://, rtsp://, rtsps://, srt://, http:// or https://.';
+
 const receptions = new Map<string, Reception>();
 
 /** The way to receive a link or a network camera; null for any other text. */
@@ -46,7 +49,8 @@ async function open(id: string): Promise<[Reception, stop?: () => Promise<void>]
   const running = receptions.get(id);
   if (running) return running.ready.then(() => [running]);
   const transport = transportFor(id);
-  if (!transport) throw new CapstanError('no-device', 'That stream is no longer being received. Paste its link again.');
+  if (!transport)
+    throw new CapstanError('no-device', 'That stream is no longer being received. Paste its link again.');
   const reception = startReceiving(transport);
   const stop = (): Promise<void> => stopReceiving(reception);
   try {

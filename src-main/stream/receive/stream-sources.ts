@@ -53,7 +53,9 @@ export class StreamCamera extends StreamSource implements VideoSource {
 
   async modes(): Promise<ModeRange[]> {
     const { pixelFormat, width, height, rate } = this.mode;
-    return [{ pixelFormat, width: exactly(width), height: exactly(height), rates: [rate], continuousRates: false }];
+    return [
+      { pixelFormat, width: exactly(width), height: exactly(height), rates: [rate], continuousRates: false },
+    ];
   }
 
   async supports(mode: VideoMode): Promise<boolean> {
@@ -71,7 +73,8 @@ export class StreamCamera extends StreamSource implements VideoSource {
       this.detach();
       listener.onEnd(error);
     };
-    const onMode = (): void => onEnd(new CapstanError('format-changed', `${this.info.name} changed its picture.`));
+    const onMode = (): void =>
+      onEnd(new CapstanError('format-changed', `${this.info.name} changed its picture.`));
     this.detach();
     this.detach = () => void reception.off('frame', onFrame).off('mode', onMode).off('end', onEnd);
     if (this.granted && JSON.stringify(this.granted) !== JSON.stringify(this.mode)) return onMode();
@@ -102,7 +105,11 @@ export class StreamMicrophone extends StreamSource implements SoundSource {
   async start(listener: StreamListener<CapturedSound>): Promise<SoundFormat> {
     const { reception } = this;
     const own = reception.format?.sound;
-    if (!own) throw new CapstanError('no-device', `${this.info.name} sends no sound. Choose another microphone, or none.`);
+    if (!own)
+      throw new CapstanError(
+        'no-device',
+        `${this.info.name} sends no sound. Choose another microphone, or none.`,
+      );
     const resampler = new Resampler(own.channels);
     const onSound = ({ samples, timeUs }: CapturedSound, { sampleRate, channels }: SoundFormat): void => {
       // Always a copy, since a feed applies its levels in place.

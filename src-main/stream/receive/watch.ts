@@ -47,7 +47,11 @@ export async function watch(
   }, TICK_MS);
   try {
     await camera.start(parameters);
-    const outcome = await stoppable(signal, () => stop('user'), () => stopped);
+    const outcome = await stoppable(
+      signal,
+      () => stop('user'),
+      () => stopped,
+    );
     ledger.countTally(take.finish());
     return ledger.report({ files: [], ...outcome });
   } finally {
@@ -57,6 +61,10 @@ export async function watch(
 
 /** The report of a stream that never began. */
 export function emptyReport(error: CapstanError | null): Report {
-  const outcome = { files: [], stopReason: error ? 'error' : 'user', error: error?.message ?? null } satisfies Partial<Report>;
+  const outcome = {
+    files: [],
+    stopReason: error ? 'error' : 'user',
+    error: error?.message ?? null,
+  } satisfies Partial<Report>;
   return new Ledger({ video: null, audio: null }).report(outcome);
 }

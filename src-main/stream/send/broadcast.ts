@@ -92,7 +92,11 @@ export class Broadcast {
   private soundFor({ sound }: Subscriber): SoundCoding | null {
     const format = this.feeds.camera && this.feeds.microphone?.format;
     if (!sound || !format) return null;
-    return { codec: fitsAac(format) ? sound : 'f32', sampleRate: format.sampleRate, channels: format.channels };
+    return {
+      codec: fitsAac(format) ? sound : 'f32',
+      sampleRate: format.sampleRate,
+      channels: format.channels,
+    };
   }
 
   private readonly onFrame = ({ data, timeUs, damaged, skipped }: TimedFrame): void => {
@@ -104,7 +108,9 @@ export class Broadcast {
   private lineFor(coding: PictureCoding): PictureLine {
     const { mode } = this.feeds.camera!;
     const deliver = (packet: Packet): void => this.deliver(packet, ({ pictures }) => pictures === coding);
-    const line = this.lines.get(coding) ?? new PictureLine(mode, recipeFor(coding, mode, this.kilobits), deliver, this.warn);
+    const line =
+      this.lines.get(coding) ??
+      new PictureLine(mode, recipeFor(coding, mode, this.kilobits), deliver, this.warn);
     this.lines.set(coding, line);
     return line;
   }

@@ -30,13 +30,20 @@ export function recipeFor(coding: PictureCoding, source: VideoMode, kilobits?: n
   const perSecond = framesPerSecond(rate);
   const keyEvery = String(Math.max(1, Math.floor(perSecond * KEY_FRAME_SECONDS)));
   const most = (size: Size): number =>
-    kilobits ?? Math.max(LEAST_USUAL_KILOBITS, Math.round((size.width * size.height * perSecond * USUAL_BITS_PER_PIXEL) / 1000));
+    kilobits ??
+    Math.max(
+      LEAST_USUAL_KILOBITS,
+      Math.round((size.width * size.height * perSecond * USUAL_BITS_PER_PIXEL) / 1000),
+    );
   switch (coding) {
     case 'copy':
       return { mode: source, args: null };
     case 'jpeg': {
       const args = ['-c:v', 'mjpeg', '-q:v', '5', '-pix_fmt', 'yuvj420p'];
-      return { mode: { ...source, pixelFormat: 'mjpeg' }, args: source.pixelFormat === 'mjpeg' ? null : args };
+      return {
+        mode: { ...source, pixelFormat: 'mjpeg' },
+        args: source.pixelFormat === 'mjpeg' ? null : args,
+      };
     }
     case 'bgr':
       return {
@@ -49,7 +56,12 @@ export function recipeFor(coding: PictureCoding, source: VideoMode, kilobits?: n
       return {
         mode: { ...size, rate, pixelFormat: 'i420', ...(pixelAspect && { pixelAspect }) },
         args: [
-          ...['-vf', `scale=${size.width}:${size.height}:${TO_I420},setsar=${shape}`, '-colorspace', 'smpte170m'],
+          ...[
+            '-vf',
+            `scale=${size.width}:${size.height}:${TO_I420},setsar=${shape}`,
+            '-colorspace',
+            'smpte170m',
+          ],
           ...['-c:v', 'libx264', '-preset', 'superfast', '-tune', 'zerolatency', '-g', keyEvery],
           ...['-crf', '22', '-maxrate', `${most(size)}k`, '-bufsize', `${Math.ceil(most(size) / 2)}k`],
           ...['-x264-params', `repeat-headers=1:fps=${rate.num}/${rate.den}`],
@@ -64,7 +76,14 @@ export function recipeFor(coding: PictureCoding, source: VideoMode, kilobits?: n
         mode: { ...size, rate, pixelFormat: 'i420', pixelAspect: H263_PIXEL },
         args: [
           ...['-vf', `scale=${inner.width}:${inner.height}:${TO_I420},${pad},setsar=12/11`],
-          ...['-c:v', 'h263', '-g', keyEvery, '-b:v', `${Math.ceil((most(size) * ENCODER_RATE) / perSecond)}k`],
+          ...[
+            '-c:v',
+            'h263',
+            '-g',
+            keyEvery,
+            '-b:v',
+            `${Math.ceil((most(size) * ENCODER_RATE) / perSecond)}k`,
+          ],
         ],
       };
     }

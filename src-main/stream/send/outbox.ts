@@ -74,7 +74,9 @@ export class Outbox {
   }
 
   private skipAhead(): void {
-    const newestKey = this.waiting.findLastIndex(({ packet }) => packet.type === 'picture' && packet.keyFrame);
+    const newestKey = this.waiting.findLastIndex(
+      ({ packet }) => packet.type === 'picture' && packet.keyFrame,
+    );
     if (newestKey <= 0) this.awaitingKey ??= 'behind';
     this.discard(newestKey > 0 ? newestKey : this.waiting.length);
   }

@@ -55,7 +55,12 @@ export class PictureLine {
   private async encode(packet: PicturePacket, args: string[]): Promise<PicturePacket | null> {
     if (packet.damaged) return asDamaged(packet);
     try {
-      this.encoder ??= new FfmpegEncoder(this.source, this.source.rate, args[args.indexOf('-c:v') + 1]!, args);
+      this.encoder ??= new FfmpegEncoder(
+        this.source,
+        this.source.rate,
+        args[args.indexOf('-c:v') + 1]!,
+        args,
+      );
       const encoded = await this.encoder.encode(packet.data);
       return encoded ? { ...packet, data: encoded.data, keyFrame: encoded.keyFrame } : asDamaged(packet);
     } catch (error) {

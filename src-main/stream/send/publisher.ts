@@ -24,11 +24,19 @@ const FAREWELL_MS = 2000;
 export function parseServerUrl(text: string): MediaUrl {
   const url = MediaUrl.parse(text, ['rtmp', 'rtmps', 'srt']);
   if (url) return url;
-  throw new CapstanError('usage', 'A media server has an address that starts with rtmp://, rtmps:// or srt://.');
+  throw new CapstanError(
+    'usage',
+    'A media server has an address that starts with rtmp://, rtmps:// or srt://.',
+  );
 }
 
 /** One connection to a media server. It throws when that ends, as it does at a change of format. */
-export async function publish(broadcast: Broadcast, url: MediaUrl, connected: () => void, signal: AbortSignal): Promise<void> {
+export async function publish(
+  broadcast: Broadcast,
+  url: MediaUrl,
+  connected: () => void,
+  signal: AbortSignal,
+): Promise<void> {
   let upload = null as Upload | null;
   let unsubscribe = (): void => undefined;
   let over = (): void => undefined;
@@ -54,7 +62,10 @@ export async function publish(broadcast: Broadcast, url: MediaUrl, connected: ()
   if (signal.aborted) return;
   if (changed) connected();
   const cause = changed ? 'the picture or the sound changed' : url.cause(upload?.ffmpeg.log ?? []);
-  throw new CapstanError('failed', `Cannot publish to ${url.shown}: ${cause}. Check the address, the stream key and the network.`);
+  throw new CapstanError(
+    'failed',
+    `Cannot publish to ${url.shown}: ${cause}. Check the address, the stream key and the network.`,
+  );
 }
 
 /** The viewers' H.264 as it is, put in step with the sound just as for a recording, on its way through ffmpeg. */
@@ -70,9 +81,20 @@ class Upload {
     private readonly sound: SoundFormat | null,
     connected: () => void,
   ) {
-    const container = url.scheme === 'srt' ? ['-f', 'mpegts'] : ['-f', 'flv', '-flvflags', 'no_duration_filesize'];
+    const container =
+      url.scheme === 'srt' ? ['-f', 'mpegts'] : ['-f', 'flv', '-flvflags', 'no_duration_filesize'];
     this.ffmpeg = new FfmpegProcess([
-      ...['-progress', 'pipe:1', '-fflags', '+genpts', ...AVI_FROM_PIPE, '-c:v', 'copy', '-bsf:v', 'setts=pts=DTS'],
+      ...[
+        '-progress',
+        'pipe:1',
+        '-fflags',
+        '+genpts',
+        ...AVI_FROM_PIPE,
+        '-c:v',
+        'copy',
+        '-bsf:v',
+        'setts=pts=DTS',
+      ],
       ...(sound ? ['-c:a', 'aac', '-aac_coder', 'fast', '-b:a', '128k', '-ar', '48000', '-ac', '2'] : []),
       ...['-rw_timeout', '8000000', '-flush_packets', '1', ...container, url.text],
     ]);
@@ -81,16 +103,23 @@ class Upload {
     const wave = sound ? waveFormatOf({ ...sound, bitsPerSample: 16 }) : undefined;
     this.input = new AviInput(this.ffmpeg, 'h264', mode, wave);
     const video = { cameraRate: mode.rate, fileRate: mode.rate, everyUs: framePeriodUs(mode.rate) };
-    this.take = new Take({ video, sound, master: 'pictures', soundOffsetUs: 0, limitSeconds: Infinity }, (slot) => {
-      this.input.write({ track: 0, data: slot.picture instanceof Uint8Array ? slot.picture : new Uint8Array() });
-      if (slot.sound) this.input.write({ track: 1, data: encodePcm(slot.sound.samples, 16) });
-      if (this.input.backlog > MOST_BACKLOG) void this.ffmpeg.kill();
-    });
+    this.take = new Take(
+      { video, sound, master: 'pictures', soundOffsetUs: 0, limitSeconds: Infinity },
+      (slot) => {
+        this.input.write({
+          track: 0,
+          data: slot.picture instanceof Uint8Array ? slot.picture : new Uint8Array(),
+        });
+        if (slot.sound) this.input.write({ track: 1, data: encodePcm(slot.sound.samples, 16) });
+        if (this.input.backlog > MOST_BACKLOG) void this.ffmpeg.kill();
+      },
+    );
   }
 
   push(packet: Packet): void {
     const { timeUs, data } = packet;
-    if (packet.type === 'sound') this.take.addSound({ samples: safeSamples(data, this.sound!.channels), timeUs });
+    if (packet.type === 'sound')
+      this.take.addSound({ samples: safeSamples(data, this.sound!.channels), timeUs });
     else if (this.take.begun || packet.keyFrame)
       this.take.addFrame({ data, timeUs, damaged: packet.damaged, skipped: 0, overflowed: 0 });
   }

@@ -16,7 +16,12 @@ const HEADER_WAIT_MS = 1000;
 const FAREWELL_MS = 2000;
 
 /** One connection to a raw receiver. It throws when that breaks, as it does at a change of size. */
-export async function sendRaw(broadcast: Broadcast, to: Address, connected: () => void, signal: AbortSignal): Promise<void> {
+export async function sendRaw(
+  broadcast: Broadcast,
+  to: Address,
+  connected: () => void,
+  signal: AbortSignal,
+): Promise<void> {
   const socket = new Socket();
   let unsubscribe = (): void => undefined;
   socket.on('error', () => undefined);
@@ -36,15 +41,22 @@ export async function sendRaw(broadcast: Broadcast, to: Address, connected: () =
       onPacket: ({ data }) => socket.writable && socket.writableLength <= mostUnsent && socket.write(data),
     });
     const closed = once(socket, 'close');
-    const end = (): void => void settlesWithin(once(socket.end(), 'finish'), FAREWELL_MS).then(() => socket.destroy());
+    const end = (): void =>
+      void settlesWithin(once(socket.end(), 'finish'), FAREWELL_MS).then(() => socket.destroy());
     await stoppable(signal, end, () => closed);
     if (!signal.aborted) throw new Error('it hung up');
   } catch (error) {
     // Calling again would in turn throw out the sender that has taken this one's place.
     const replaced = !socket.connecting && socket.bytesWritten > 0 && !/size has changed/.test(String(error));
     throw replaced
-      ? new CapstanError('denied', `The raw receiver at ${formatAddress(to)} hung up: it has stopped, or has taken another sender. Send again to go on.`)
-      : new CapstanError('failed', `Cannot send to the raw receiver at ${formatAddress(to)}: ${networkCause(error)}. Start the receiver first.`);
+      ? new CapstanError(
+          'denied',
+          `The raw receiver at ${formatAddress(to)} hung up: it has stopped, or has taken another sender. Send again to go on.`,
+        )
+      : new CapstanError(
+          'failed',
+          `Cannot send to the raw receiver at ${formatAddress(to)}: ${networkCause(error)}. Start the receiver first.`,
+        );
   } finally {
     unsubscribe();
     socket.destroy();
@@ -58,7 +70,9 @@ async function announce(mode: VideoMode, { host, port }: Address, signal: AbortS
   try {
     // Refusals come as errors, while the receiver may still be starting.
     udp.on('error', () => undefined);
-    const answered = new Promise<void>((resolve) => udp.on('message', (reply) => String(reply) === RAW_ANSWER && resolve()));
+    const answered = new Promise<void>((resolve) =>
+      udp.on('message', (reply) => String(reply) === RAW_ANSWER && resolve()),
+    );
     udp.connect(port + 1, address);
     await once(udp, 'connect');
     for (let tries = 0; tries < HEADER_TRIES && !signal.aborted; tries++) {

@@ -82,9 +82,12 @@ export class Sharing extends EventEmitter<SharingEvents> {
     }
     const { broadcast, stopping } = this;
     if (receiver) this.call(formatAddress(receiver), (connected) => this.callReceiver(receiver, connected));
-    if (server) this.call(server.shown, (connected) => publish(broadcast, server, connected, stopping.signal));
+    if (server)
+      this.call(server.shown, (connected) => publish(broadcast, server, connected, stopping.signal));
     if (rawReceiver)
-      this.call(formatAddress(rawReceiver), (connected) => sendRaw(broadcast, rawReceiver, connected, stopping.signal));
+      this.call(formatAddress(rawReceiver), (connected) =>
+        sendRaw(broadcast, rawReceiver, connected, stopping.signal),
+      );
   }
 
   status(): SharingStatus {
@@ -118,22 +121,36 @@ export class Sharing extends EventEmitter<SharingEvents> {
 
   private async listen(at: ListenAddress): Promise<void> {
     // What goes wrong with a caller is the caller's to report.
-    const server = new SecureServer(() => this.key, (socket) => void this.serve(socket).catch(() => undefined));
+    const server = new SecureServer(
+      () => this.key,
+      (socket) => void this.serve(socket).catch(() => undefined),
+    );
     this.listening = { server, address: await listenOn(server.server, at) };
     this.announce();
   }
 
   private announce(): void {
     const { announce: what = 'off' } = this.plan;
-    if (what !== 'off' && this.link) this.withdraw = announce(this.self.name, this.link, what === 'open', this.warn);
+    if (what !== 'off' && this.link)
+      this.withdraw = announce(this.self.name, this.link, what === 'open', this.warn);
   }
 
   /** Resolves to the reason for which either end left, or to null if the connection just ended. */
   private async serve(socket: Socket, connected?: () => void): Promise<string | null> {
     const { key } = this;
     const peer = await Peer.greet(socket, this.self);
-    const viewer = new Viewer(peer, { broadcast: this.broadcast, codec: this.plan.codec, relayed: this.plan.relayed });
-    const refusal = this.closing ? 'ended' : key !== this.key ? 'dropped' : this.audience.isFull ? 'full' : null;
+    const viewer = new Viewer(peer, {
+      broadcast: this.broadcast,
+      codec: this.plan.codec,
+      relayed: this.plan.relayed,
+    });
+    const refusal = this.closing
+      ? 'ended'
+      : key !== this.key
+        ? 'dropped'
+        : this.audience.isFull
+          ? 'full'
+          : null;
     if (refusal) return viewer.dismiss(refusal).then(() => viewer.serve());
     connected?.();
     return this.audience.include(viewer, () => viewer.serve());
@@ -142,8 +159,12 @@ export class Sharing extends EventEmitter<SharingEvents> {
   private async callReceiver(link: Link, connected: () => void): Promise<void> {
     const reason = await this.serve(await dial(link, this.stopping.signal), connected);
     if (reason === 'replaced')
-      throw new CapstanError('denied', `Another sender has taken this one's place at ${formatAddress(link)}. Send again to take it back.`);
-    if (reason === null || reason === 'paused') throw new CapstanError('failed', `The receiver at ${formatAddress(link)} has gone.`);
+      throw new CapstanError(
+        'denied',
+        `Another sender has taken this one's place at ${formatAddress(link)}. Send again to take it back.`,
+      );
+    if (reason === null || reason === 'paused')
+      throw new CapstanError('failed', `The receiver at ${formatAddress(link)} has gone.`);
   }
 
   private call(name: string, attempt: (connected: () => void) => Promise<void>): void {
@@ -163,7 +184,13 @@ export class Sharing extends EventEmitter<SharingEvents> {
       if (this.outlets.size === 0 && !this.listening && !this.page) this.emit('end', error);
       else if (error) this.warn(error.message);
     };
-    this.outlets.set(outlet, calling.then(() => ended(null), (error: unknown) => ended(asCapstanError(error))));
+    this.outlets.set(
+      outlet,
+      calling.then(
+        () => ended(null),
+        (error: unknown) => ended(asCapstanError(error)),
+      ),
+    );
   }
 
   private async windDown(): Promise<void> {

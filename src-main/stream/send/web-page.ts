@@ -59,7 +59,11 @@ export class WebPage {
     const reply = (status: number, type: string, text: string): void =>
       void response.writeHead(status, { ...HEADERS, 'Content-Type': `${type}; charset=utf-8` }).end(text);
     if (!timingSafeEqual(digest(secret), digest(this.secret)))
-      return reply(404, 'text/plain', 'This address is wrong, or has been changed. Ask the sender for the current one.\n');
+      return reply(
+        404,
+        'text/plain',
+        'This address is wrong, or has been changed. Ask the sender for the current one.\n',
+      );
     if (request.method !== 'GET') return reply(405, 'text/plain', 'This page is for viewing only.\n');
     if (this.audience.isFull) return reply(503, 'text/plain', 'Too many are watching. Try again later.\n');
     if (!part) return reply(200, 'text/html', this.html());
@@ -68,7 +72,10 @@ export class WebPage {
   }
 
   private stream({ socket }: IncomingMessage, response: ServerResponse): void {
-    response.writeHead(200, { ...HEADERS, 'Content-Type': `multipart/x-mixed-replace; boundary=${BOUNDARY}` });
+    response.writeHead(200, {
+      ...HEADERS,
+      'Content-Type': `multipart/x-mixed-replace; boundary=${BOUNDARY}`,
+    });
     response.write(`--${BOUNDARY}\r\n`);
     const address = remoteHost(socket);
     let skipped = 0;
