@@ -179,7 +179,6 @@ class VfwCamera final : public Camera {
     given("wChunkGranularity", parms.wChunkGranularity);
     given("fDisableWriteCache", parms.fDisableWriteCache);
     given("wPercentDropForError", parms.wPercentDropForError);
-    given("dwIndexSize", parms.dwIndexSize);
     parms.dwRequestMicroSecPerFrame =
         static_cast<DWORD>((uint64_t{rate_.den} * 1000000 + rate_.num / 2) / rate_.num);
     parms.wNumVideoRequested = static_cast<UINT>(request_.bufferCount);
