@@ -1,6 +1,7 @@
 import { type FileHandle, open } from 'node:fs/promises';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { type Report, reportSchema } from '@shared/recording/report';
+import type { ByteSink } from './byte-sink';
 import type { Patch } from './checkpoint';
 import { chunk, CHUNK_HEADER_BYTES, padded, words } from './riff-encode';
 
@@ -50,6 +51,16 @@ export async function readReport(path: string): Promise<Report | null> {
   } finally {
     await file.close();
   }
+}
+
+/** `sink` writes to the file at `path`. */
+export async function rewriteReport(path: string, sink: ByteSink, report: Report): Promise<void> {
+  const file = await open(path);
+  const slot = await findReportSlot(file).finally(() => file.close());
+  if (!slot) return;
+  const { position, bytes } = reportPatch(slot, { ...report, files: [] });
+  await sink.write(position, [bytes]);
+  await sink.flush();
 }
 
 export async function findReportSlot(file: FileHandle): Promise<ReportSlot | null> {

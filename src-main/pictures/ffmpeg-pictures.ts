@@ -38,6 +38,17 @@ export function ffmpegInputArgs({ pixelFormat, width, height }: PictureFormat, r
   return [...kind, ...timing, '-probesize', '32', '-analyzeduration', '0', '-i', 'pipe:0'];
 }
 
+/** Reads what `jpegForPipe` makes. Bare JPEGs have no length, so ffmpeg would hold each until the next began. */
+export const JPEGS_FROM_PIPE = ['-f', 'mpjpeg', '-probesize', '32', '-analyzeduration', '0', '-i', 'pipe:0'];
+
+export function jpegForPipe(data: Uint8Array): Uint8Array[] {
+  const jpeg = standaloneJpeg(data);
+  return [
+    Buffer.from(`\r\n--picture\r\nContent-type: image/jpeg\r\nContent-length: ${jpeg.length}\r\n\r\n`),
+    jpeg,
+  ];
+}
+
 /** A stored picture as ffmpeg reads it. Only a DIB is copied, to turn it over and drop its padding. */
 export function toFfmpegFrame(data: Uint8Array, format: PictureFormat): Uint8Array {
   if (format.pixelFormat === 'mjpeg') return standaloneJpeg(data);

@@ -5,15 +5,31 @@ import { componentsOf } from './planes';
 import { scalePlane } from './scale-plane';
 import { toStoredRgb24 } from './to-bgr';
 
-/** A stored picture made ready for a canvas of the size `shown`. It is never enlarged, and keeps its shape. */
-export function toScreenPicture(data: Uint8Array, format: PictureFormat, shown: Size): ScreenPicture {
+/** A stored picture made ready for a canvas of the size `shown`. It is never enlarged, and keeps its shape, unless `oneField` leaves out every other line. */
+export function toScreenPicture(
+  data: Uint8Array,
+  format: PictureFormat,
+  shown: Size,
+  oneField = false,
+): ScreenPicture {
   const { width, height, pixelFormat } = format;
-  if (pixelFormat === 'mjpeg') return { encoding: 'jpeg', width, height, data: standaloneJpeg(data) };
+  if (pixelFormat === 'mjpeg')
+    return { encoding: 'jpeg', width, height, data: standaloneJpeg(data), ...(oneField && { oneField }) };
   if (pixelFormat === 'pal8') {
-    return toScreenPicture(toStoredRgb24(data, format), { width, height, pixelFormat: 'rgb24' }, shown);
+    return toScreenPicture(
+      toStoredRgb24(data, format),
+      { width, height, pixelFormat: 'rgb24' },
+      shown,
+      oneField,
+    );
   }
   const size = fitInside(format, shown);
   const { model, planes } = componentsOf(format);
+  if (oneField) {
+    size.height = Math.min(size.height, Math.max(2, Math.floor(height / 4) * 2));
+    for (const plane of planes)
+      Object.assign(plane, { height: Math.ceil(plane.height / 2), stride: 2 * plane.stride });
+  }
   if (model === 'yuv') {
     const target: PictureFormat = { ...size, pixelFormat: 'i420' };
     const out = new Uint8Array(storedPictureBytes(target)!);

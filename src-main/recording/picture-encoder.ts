@@ -5,7 +5,7 @@ import type { CaptureParameters } from '@shared/parameters/parameters';
 import { NUT_TO_PIPE, type NutStream, readNut } from '../ffmpeg/nut-reader';
 import { FfmpegProcess } from '../ffmpeg/process';
 import { bitmapFormatOf, type VideoTrackFormat } from '../formats/stream-formats';
-import { ffmpegInputArgs, toFfmpegFrame } from '../pictures';
+import { ffmpegInputArgs, jpegForPipe, JPEGS_FROM_PIPE, toFfmpegFrame } from '../pictures';
 
 export interface EncodedPicture {
   data: Uint8Array;
@@ -62,9 +62,7 @@ export class FfmpegEncoder implements PictureEncoder {
     readonly codec: string,
     codecArgs: string[],
   ) {
-    // Bare JPEGs have no length, so ffmpeg would hold each until the next began.
-    const jpegs = ['-f', 'mpjpeg', '-probesize', '32', '-analyzeduration', '0', '-i', 'pipe:0'];
-    const input = mode.pixelFormat === 'mjpeg' ? jpegs : ffmpegInputArgs(mode, COUNTING_RATE);
+    const input = mode.pixelFormat === 'mjpeg' ? JPEGS_FROM_PIPE : ffmpegInputArgs(mode, COUNTING_RATE);
     const output = ['-fps_mode', 'passthrough', '-thread_type', 'slice', ...codecArgs];
     this.ffmpeg = new FfmpegProcess([
       '-fpsprobesize',
@@ -80,11 +78,9 @@ export class FfmpegEncoder implements PictureEncoder {
 
   encode(picture: Uint8Array): Promise<EncodedPicture | null> {
     if (this.failure) return Promise.reject(this.failure);
-    const frame = toFfmpegFrame(picture, this.mode);
-    const { input } = this.ffmpeg;
-    if (this.mode.pixelFormat === 'mjpeg')
-      input.write(`\r\n--picture\r\nContent-type: image/jpeg\r\nContent-length: ${frame.length}\r\n\r\n`);
-    input.write(frame);
+    const pieces =
+      this.mode.pixelFormat === 'mjpeg' ? jpegForPipe(picture) : [toFfmpegFrame(picture, this.mode)];
+    for (const piece of pieces) this.ffmpeg.input.write(piece);
     return new Promise((resolve, reject) => this.waiting.push({ resolve, reject }));
   }
 
@@ -140,10 +136,13 @@ function codecArguments(
     String(Math.round(worst + ((best - worst) * videoQuality) / 100));
   // A JPEG's subsampling may change from frame to frame, and these codecs have no full-range YUV.
   const lossless = mode.pixelFormat === 'mjpeg' ? ['-pix_fmt', 'yuv422p'] : [];
+  const fields = mode.fieldOrder
+    ? ['-vf', `setfield=${mode.fieldOrder === 'top-first' ? 'tff' : 'bff'}`]
+    : [];
   const evenSides = ['-vf', 'pad=ceil(iw/2)*2:ceil(ih/2)*2'];
   switch (videoCodec) {
     case 'ffv1':
-      return ['-c:v', 'ffv1', '-level', '3', '-g', '1', '-slicecrc', '1', ...lossless];
+      return ['-c:v', 'ffv1', '-level', '3', '-g', '1', '-slicecrc', '1', ...lossless, ...fields];
     case 'utvideo':
       return ['-c:v', 'utvideo', ...lossless];
     case 'h264': {

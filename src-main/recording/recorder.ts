@@ -1,5 +1,4 @@
 import { asCapstanError, type CapstanError } from '@shared/errors';
-import { framePeriodUs } from '@shared/media/frame-rate';
 import type { SoundFormat } from '@shared/media/sound-format';
 import { describeMode, formatMode, type VideoMode } from '@shared/media/video-mode';
 import type { Report, StopReason } from '@shared/recording/report';
@@ -7,23 +6,27 @@ import { type RecordingPhase, type RecordingStatus, roughDuration } from '@share
 import type { CapturedSound, Stepper } from '../devices/sources';
 import { nowUs } from '../system/clock';
 import { fileError } from '../system/file-errors';
+import { DeviceGuard } from './device-guard';
 import { DiskQueue } from './files/disk-queue';
 import { DiskGauge } from './files/disk-space';
 import { FileSeries } from './files/file-series';
 import type { Subject } from './ledger';
+import { AveragingEncoder } from './methods/averaging-encoder';
 import { createEncoder, type PictureEncoder } from './picture-encoder';
+import type { Recording, Warn } from './recording';
 import {
   checkRequest,
   cueSource,
   type Feeds,
+  labelledMode,
   planTake,
   type RecordingRequest,
   subjectOf,
 } from './recording-plan';
 import type { TimedFrame } from './slot';
+import { timedSteps } from './step-capture';
 import { TICK_MS } from './timing/silence-watch';
 import { Take } from './timing/take';
-import { Watchdog } from './watchdog';
 
 const DISK_WARNING_SECONDS = 300;
 const TICKS_PER_DISK_CHECK = 5;
@@ -44,9 +47,8 @@ interface Stage {
 }
 
 /** One recording, from ready to closed. It listens to feeds that others own, and never waits for a window. */
-export class Recorder {
+export class Recorder implements Recording {
   phase: RecordingPhase = 'ready';
-  /** Resolves when the files are closed, however the recording ended. Never rejects. */
   readonly finished: Promise<Report>;
   private resolveFinished!: (report: Report) => void;
   private readonly queue: DiskQueue;
@@ -57,7 +59,8 @@ export class Recorder {
   private recordedSeconds = 0;
   private stopReason: StopReason = 'user';
   private failure: CapstanError | null = null;
-  private readonly watchdogs: { camera?: Watchdog; microphone?: Watchdog } = {};
+  private guard: DeviceGuard | null = null;
+  private onSharedClock = false;
   private readonly closingEncoders: Promise<void>[] = [];
   private readonly cleanUps: (() => void)[] = [];
   private ticks = 0;
@@ -70,19 +73,15 @@ export class Recorder {
     private readonly stepper: Stepper | null,
     private readonly files: FileSeries,
     private stage: Stage,
-    private readonly warn: (message: string) => void,
+    private readonly warn: Warn,
   ) {
     this.queue = new DiskQueue(files, (error) => this.fail(error), request.queueLimitBytes);
     this.finished = new Promise((resolve) => (this.resolveFinished = resolve));
     this.listen();
   }
 
-  /** Gets everything ready, so that `begin` loses no time. `warn` gets what the user should know while it runs. */
-  static async prepare(
-    feeds: Feeds,
-    request: RecordingRequest,
-    warn: (message: string) => void,
-  ): Promise<Recorder> {
+  /** Gets everything ready, so that `begin` loses no time. */
+  static async prepare(feeds: Feeds, request: RecordingRequest, warn: Warn): Promise<Recorder> {
     checkRequest(feeds, request);
     const stepper = await cueSource(feeds, request);
     const stage = stageFor(
@@ -106,14 +105,16 @@ export class Recorder {
     }
   }
 
-  /** Starts the camera too, if it is not running yet. */
-  begin(): void {
+  /** Starts the camera too, if it is not running yet. With `originUs`, the file's slots count from then on our own clock. */
+  begin(originUs?: number): void {
     if (this.phase !== 'ready') return;
     this.phase = 'recording';
-    this.beginTake();
+    this.onSharedClock = originUs !== undefined;
+    this.beginTake(originUs);
     const timer = setInterval(() => this.tick(), TICK_MS);
     this.cleanUps.push(() => clearInterval(timer));
-    if (!this.stepper) this.startWatchdogs();
+    if (!this.stepper) this.guard = new DeviceGuard(this.feeds, this.request, this.warn);
+    this.takeInBacklog();
     const running = this.stepper
       ? this.step(this.stepper)
       : this.feeds.camera?.start(this.request.parameters);
@@ -155,6 +156,7 @@ export class Recorder {
     return {
       ...{
         phase: this.phase,
+        canPause: !this.stepper,
         path,
         bytes,
         seconds,
@@ -177,12 +179,10 @@ export class Recorder {
     if (this.stepper) return;
     const { camera, microphone } = this.feeds;
     const onFrame = (frame: TimedFrame): void => {
-      this.watchdogs.camera?.heard();
       if (this.take?.begun || frame.timeUs >= this.takeFromUs) this.take?.addFrame(frame);
       this.settle();
     };
     const onSound = (block: CapturedSound): void => {
-      this.watchdogs.microphone?.heard();
       this.take?.addSound(block);
       this.settle();
     };
@@ -199,33 +199,23 @@ export class Recorder {
     });
   }
 
-  private startWatchdogs(): void {
-    const { camera, microphone } = this.feeds;
-    const { stallSeconds, dwAudioBufferSize, bitsPerSample } = this.request.parameters;
-    if (camera)
-      this.watchdogs.camera = new Watchdog(
-        `${camera.source.info.name} has sent no picture`,
-        framePeriodUs(camera.mode.rate),
-        stallSeconds,
-        this.warn,
-      );
-    if (!microphone) return;
-    const bufferUs =
-      (dwAudioBufferSize * 8e6) / (microphone.format.sampleRate * microphone.format.channels * bitsPerSample);
-    // Pictures are worth keeping without their sound, so beside a camera it is never given up on.
-    this.watchdogs.microphone = new Watchdog(
-      `${microphone.source.info.name} has sent no sound`,
-      bufferUs,
-      camera ? 0 : stallSeconds,
-      this.warn,
-    );
+  /** The feeds go on where the backlog ends, so there is no seam. */
+  private takeInBacklog(): void {
+    const { items = [], bytes = 0 } = this.request.backlog?.drain() ?? {};
+    // This memory is already in use; it only changes hands.
+    this.queue.limitBytes += bytes;
+    for (const item of items) {
+      if ('data' in item) this.take!.addFrame(item);
+      else this.take!.addSound(item);
+    }
+    this.settle();
   }
 
-  private beginTake(): void {
+  private beginTake(originUs = this.onSharedClock ? nowUs() : undefined): void {
     this.finishTake();
     const { mode, encoder, subject } = this.stage;
     const plan = planTake(mode, soundFormatOf(this.feeds, this.stepper), this.request, this.recordedSeconds);
-    this.take = new Take(plan, (slot) => this.queue.push(slot, encoder, subject));
+    this.take = new Take({ ...plan, originUs }, (slot) => this.queue.push(slot, encoder, subject));
     // The sound of a picture from before now has already gone by. A camera that starts now has no such pictures.
     this.takeFromUs = this.feeds.camera?.running && this.feeds.microphone ? nowUs() : -Infinity;
     if (!this.stepper && this.feeds.microphone?.running === false) this.take.endSound(true);
@@ -249,7 +239,6 @@ export class Recorder {
   }
 
   private goOnWithoutSound(error: CapstanError | null): void {
-    delete this.watchdogs.microphone;
     this.failure ??= error;
     if (error) this.warn(`${error.message} The pictures are still being recorded, with silence.`);
     this.take?.endSound(error !== null);
@@ -257,25 +246,10 @@ export class Recorder {
   }
 
   private async step(stepper: Stepper): Promise<void> {
-    const periodUs = framePeriodUs(stepper.mode.rate);
-    const sound = soundFormatOf(this.feeds, stepper);
-    let [frames, samplesBefore] = [0, 0];
-    for await (const { picture, samples } of stepper.steps()) {
+    for await (const { frame, block } of timedSteps(stepper, this.feeds.microphone)) {
       if (this.phase !== 'recording') break;
-      this.take?.addFrame({
-        data: picture,
-        timeUs: frames++ * periodUs,
-        damaged: false,
-        skipped: 0,
-        overflowed: 0,
-      });
-      if (sound) {
-        this.take?.addSound({
-          samples: this.feeds.microphone!.applyLevels(samples, sound),
-          timeUs: (samplesBefore * 1e6) / sound.sampleRate,
-        });
-        samplesBefore += samples.length / sound.channels;
-      }
+      this.take?.addFrame(frame);
+      if (block) this.take?.addSound(block);
       this.settle();
       if (this.queue.queuedBytes > STEP_QUEUE_BYTES) await this.queue.below(STEP_QUEUE_BYTES / 2);
     }
@@ -285,10 +259,12 @@ export class Recorder {
   private tick(): void {
     const timeUs = nowUs();
     if (!this.stepper) this.take?.tick(timeUs);
-    const stall = Object.values(this.watchdogs)
-      .map((watchdog) => watchdog.tick(timeUs))
-      .find(Boolean);
-    if (stall && this.phase === 'recording') this.fail(stall);
+    const trouble = this.guard?.tick(timeUs);
+    if (trouble && this.phase === 'recording') {
+      if (trouble === 'signal-lost') void this.stop(trouble);
+      else this.fail(trouble);
+    }
+    if (this.files.reachedLimit) void this.stop('size');
     if (this.ticks++ % TICKS_PER_DISK_CHECK === 0) void this.checkDisk(timeUs);
     this.settle();
   }
@@ -334,7 +310,9 @@ export class Recorder {
 
   private async close(): Promise<Report> {
     for (const cleanUp of this.cleanUps) cleanUp();
+    this.guard?.close();
     await Promise.all([...this.closingEncoders, this.stage.encoder?.close(), this.queue.close()]);
+    if (this.files.reachedLimit) this.stopReason = 'size';
     let error = this.failure?.message ?? this.lossMessage();
     try {
       await this.files.close({ stopReason: this.stopReason, error });
@@ -368,10 +346,13 @@ function stageFor(
   sound: SoundFormat | null,
 ): Stage {
   const plan = planTake(mode, sound, request);
-  const encoder = mode && plan.video && createEncoder(mode, plan.video.fileRate, request.parameters);
+  const { parameters, averageOf = 1 } = request;
+  let encoder =
+    mode && plan.video && createEncoder(labelledMode(mode, parameters), plan.video.fileRate, parameters);
+  if (encoder && averageOf > 1) encoder = new AveragingEncoder(encoder, feeds.camera!, mode!, averageOf);
   return {
     mode,
     encoder,
-    subject: subjectOf(feeds, mode, encoder?.codec ?? '', plan, request.parameters.bitsPerSample),
+    subject: subjectOf(feeds, mode, encoder?.codec ?? '', plan, parameters.bitsPerSample),
   };
 }

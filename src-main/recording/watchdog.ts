@@ -26,6 +26,11 @@ export class Watchdog {
     this.warned = false;
   }
 
+  /** Waits the whole time again, with no second warning. */
+  startOver(): void {
+    this.watch.heard();
+  }
+
   /** Called every `TICK_MS`. Returns the failure once it is time to give up. */
   tick(nowUs: number): CapstanError | null {
     this.watch.tick(nowUs);

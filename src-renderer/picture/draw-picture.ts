@@ -16,9 +16,14 @@ export async function drawPicture(
 ): Promise<void> {
   const context = canvas.getContext('bitmaprenderer');
   if (!picture) return context?.transferFromImageBitmap(null);
-  const frame = await decode(picture, shown);
+  const frame = await decode(picture, picture.oneField ? picture : shown);
+  const halved = {
+    resizeWidth: picture.width,
+    resizeHeight: picture.height >> 1,
+    resizeQuality: 'pixelated',
+  } as const;
   try {
-    const bitmap = await createImageBitmap(frame);
+    const bitmap = await createImageBitmap(frame, picture.oneField ? halved : {});
     if (canvas.width !== bitmap.width) canvas.width = bitmap.width;
     if (canvas.height !== bitmap.height) canvas.height = bitmap.height;
     context?.transferFromImageBitmap(bitmap);

@@ -5,4 +5,6 @@ export interface ScreenPicture extends Size {
   /** `I420` is BT.601 in limited range. Both raw forms are top row first, with no padding. */
   encoding: 'jpeg' | 'I420' | 'BGRX';
   data: Uint8Array;
+  /** A JPEG of which only every other line is to be shown. */
+  oneField?: boolean;
 }

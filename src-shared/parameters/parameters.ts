@@ -49,6 +49,7 @@ export const PARAMETER_GROUPS = {
     'fStepCaptureAt2x',
     'wStepCaptureAverageFrames',
   ],
+  Tapes: ['fieldOrder', 'aspect', 'soundWarnings'],
   Description: ['title', 'author', 'comment', 'date'],
 } satisfies Record<string, ParameterName[]>;
 

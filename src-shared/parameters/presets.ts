@@ -15,6 +15,19 @@ const CAPTUREPARMS_DEFAULTS: Partial<CaptureParameters> = Object.fromEntries(
   Object.entries(CAPTUREPARMS_FIELDS).map(([name, field]) => [name, field.default]),
 );
 
+/** Lossless, with both fields and their order, and patient with blank stretches. */
+export const TAPE_PARAMETERS: Partial<CaptureParameters> = {
+  videoCodec: 'ffv1',
+  dwRequestMicroSecPerFrame: 0,
+  fieldOrder: 'tv',
+  aspect: '4:3',
+  sampleRate: 48_000,
+  bitsPerSample: 16,
+  channels: 2,
+  stallSeconds: 0,
+  soundWarnings: true,
+};
+
 export const BUILT_IN_PRESETS: { name: string; shortName: string; parameters: Partial<CaptureParameters> }[] =
   [
     { name: 'Capstan defaults', shortName: 'default', parameters: DEFAULT_PARAMETERS },
@@ -33,6 +46,7 @@ export const BUILT_IN_PRESETS: { name: string; shortName: string; parameters: Pa
         AVStreamMaster: 0,
       },
     },
+    { name: 'Tape', shortName: 'tape', parameters: TAPE_PARAMETERS },
   ];
 
 interface Entry {

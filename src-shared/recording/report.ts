@@ -5,6 +5,9 @@ export const REPORT_VERSION = 1;
 export const STOP_REASONS = {
   user: 'Stopped by the user',
   duration: 'The time limit was reached',
+  size: 'The size limit was reached',
+  'signal-lost': 'The signal was lost',
+  'stop-motion': 'A stop-motion film, which can be carried on',
   'end-of-source': 'The source came to its end',
   unplugged: 'A device was unplugged',
   stalled: 'A device stopped answering',
@@ -93,4 +96,7 @@ export const reportSchema = z.object({
 });
 
 export type Gap = z.infer<typeof gapSchema>;
-export type Report = z.infer<typeof reportSchema>;
+export interface Report extends z.infer<typeof reportSchema> {
+  /** Of several cameras recorded together, each one's own report. */
+  cameras?: Report[];
+}

@@ -1,8 +1,14 @@
-export type RecordingPhase = 'ready' | 'recording' | 'paused' | 'finishing' | 'done';
+/** `ready` waits for the user, and `waiting` for a time, a motion or a sound. */
+export type RecordingPhase = 'ready' | 'waiting' | 'recording' | 'paused' | 'finishing' | 'done';
 
 /** A running recording, as the window and the progress line show it. */
 export interface RecordingStatus {
   phase: RecordingPhase;
+  /** While waiting: for what. */
+  waitingFor?: string;
+  canPause: boolean;
+  /** Of several cameras, each one's part. */
+  cameras?: Pick<RecordingStatus, 'path' | 'phase' | 'inserted' | 'dropped'>[];
   /** The file being written. */
   path: string;
   seconds: number;

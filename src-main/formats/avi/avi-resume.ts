@@ -1,5 +1,5 @@
 import type { ByteSink } from '../byte-sink';
-import { type ByteSource, ReadWindow } from '../byte-source';
+import { badFile, type ByteSource, ReadWindow } from '../byte-source';
 import { CHUNK_HEADER_BYTES, MAX_CHUNK_BYTES, padded } from '../riff-encode';
 import { chunksIn, isChunkId } from '../riff-reader';
 import {
@@ -12,7 +12,10 @@ import {
   type TrackFields,
 } from './avi-header';
 import { type AviGeometry, AviLayout, INDEX_ENTRY_BYTES, NOT_KEY_FRAME, USUAL_GEOMETRY } from './avi-layout';
+import type { BitmapFormat } from '../stream-formats';
 import { AviWriter } from './avi-writer';
+
+type PictureKind = Pick<BitmapFormat, 'width' | 'height' | 'bitCount' | 'compression'>;
 
 export interface ResumedTrack {
   isVideo: boolean;
@@ -43,7 +46,7 @@ export async function finishInterruptedAvi(
   judge: JudgePicture,
   geometry: AviGeometry = USUAL_GEOMETRY,
 ): Promise<ResumedTrack[]> {
-  const { header, granularity, compression } = await readOwnHeader(source);
+  const { header, granularity, bitmap } = await readOwnHeader(source);
   const layout = new AviLayout(header, granularity, geometry);
   const tracks = header.tracks.map(({ chunkId }) => ({
     isVideo: !chunkId.endsWith('wb'),
@@ -74,7 +77,8 @@ export async function finishInterruptedAvi(
   for await (const { track, dataAt, size } of chunksFrom(source, layout.end, header.tracks)) {
     if (layout.place(track, size, false).dataAt !== dataAt) break;
     const data = await source.read(dataAt, size);
-    const verdict = tracks[track]!.isVideo && size > 0 ? judge(data, compression) : { keyFrame: size > 0 };
+    const verdict =
+      tracks[track]!.isVideo && size > 0 ? judge(data, bitmap.compression) : { keyFrame: size > 0 };
     if (!verdict && dataAt > indexedEnd) break;
     await writer.append(track, data, verdict?.keyFrame ?? false);
     count(tracks[track]!, size);
@@ -84,6 +88,29 @@ export async function finishInterruptedAvi(
   if (layout.end < indexedEnd) throw new Error('its chunks are not where Capstan puts them');
   await writer.finish();
   return tracks;
+}
+
+/** Makes a one-track file of `AviWriter`'s writable again, cut back to its first `chunksKept`. It is whole all the while. */
+export async function reopenAvi(
+  source: ByteSource,
+  sink: ByteSink,
+  chunksKept: number,
+  geometry: AviGeometry = USUAL_GEOMETRY,
+): Promise<{ writer: AviWriter; bitmap: PictureKind }> {
+  const { header, granularity, bitmap } = await readOwnHeader(source);
+  const layout = new AviLayout(header, granularity, geometry);
+  for (const { dataAt, size, keyFrame } of (await readIndex(source, header.tracks[0]!, 0)).slice(
+    0,
+    chunksKept,
+  )) {
+    const placement = layout.place(0, size, keyFrame);
+    if (placement.dataAt !== dataAt) throw badFile(source, 'its chunks are not where Capstan puts them');
+    placement.commit();
+  }
+  const writer = new AviWriter(sink, layout);
+  await writer.checkpoint();
+  await sink.truncate(layout.end);
+  return { writer, bitmap };
 }
 
 async function* chunksFrom(
@@ -140,7 +167,7 @@ async function readIndex(source: ByteSource, { superIndexAt }: TrackFields, trac
 /** Finds again the fields that `encodeAviHeader` pointed out. */
 async function readOwnHeader(
   source: ByteSource,
-): Promise<{ header: AviHeader; granularity: number; compression: string }> {
+): Promise<{ header: AviHeader; granularity: number; bitmap: PictureKind }> {
   const window = new ReadWindow(source);
   const text = async (at: number): Promise<string> => (await window.read(at, 4)).toString('latin1');
   const word = async (at: number): Promise<number> => (await window.read(at, 4)).readUInt32LE();
@@ -178,5 +205,12 @@ async function readOwnHeader(
     reportSlotAt: 0,
     moviAt,
   };
-  return { header, granularity: await word(main + 8), compression: await text(found.strf![0]! + 16) };
+  const format = await window.read(found.strf![0]!, 20);
+  const bitmap = {
+    width: format.readInt32LE(4),
+    height: format.readInt32LE(8),
+    bitCount: format.readUInt16LE(14),
+    compression: format.toString('latin1', 16, 20),
+  };
+  return { header, granularity: await word(main + 8), bitmap };
 }

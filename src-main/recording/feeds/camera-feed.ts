@@ -1,4 +1,5 @@
 import { EventEmitter } from 'node:events';
+import { setTimeout as pause } from 'node:timers/promises';
 import { asCapstanError, type CapstanError } from '@shared/errors';
 import type { SourceSettings } from '@shared/media/devices';
 import { framePeriodUs } from '@shared/media/frame-rate';
@@ -9,8 +10,10 @@ import { negotiateMode } from '../../devices/modes';
 import type { CapturedFrame, StartOptions, VideoSource } from '../../devices/sources';
 import type { TimedFrame } from '../slot';
 import { CaptureClock } from '../timing/capture-clock';
+import { reopenVideoSource } from './open-source';
 
 const RATE_WINDOW_US = 2_000_000;
+const RECONNECT_PAUSE_MS = 500;
 
 export interface CameraSetup {
   mode: ModeRequest;
@@ -37,9 +40,11 @@ export class CameraFeed extends EventEmitter<CameraEvents> {
   private recentUs: number[] = [];
   private restarting: Promise<void> | null = null;
   private closed = false;
+  private patient = false;
+  private reconnecting = false;
 
   private constructor(
-    readonly source: VideoSource,
+    public source: VideoSource,
     private readonly setup: CameraSetup,
     public mode: VideoMode,
   ) {
@@ -89,6 +94,18 @@ export class CameraFeed extends EventEmitter<CameraEvents> {
     };
   }
 
+  /** A patient feed does not end when its camera goes: it waits, and opens the camera again when it is back. */
+  setPatient(patient: boolean): void {
+    this.patient = patient;
+  }
+
+  /** False when the feed is not patient, and so does nothing. */
+  reconnect(cause: CapstanError): boolean {
+    if (!this.patient || this.closed) return false;
+    if (!this.reconnecting) this.restarting = this.waitForCamera(cause);
+    return true;
+  }
+
   async close(): Promise<void> {
     this.closed = true;
     this.removeAllListeners();
@@ -131,8 +148,28 @@ export class CameraFeed extends EventEmitter<CameraEvents> {
       this.restarting = this.restart().catch((failure: unknown) => this.ended(asCapstanError(failure)));
       return;
     }
+    if (error && this.reconnect(error)) return;
     this.running = false;
     this.emit('end', error);
+  }
+
+  private async waitForCamera(cause: CapstanError): Promise<void> {
+    this.reconnecting = true;
+    let back = false;
+    while (!back && this.patient && !this.closed) {
+      await this.source.close().catch(() => undefined);
+      await pause(RECONNECT_PAUSE_MS);
+      try {
+        this.source = await reopenVideoSource(this.source.info);
+        await this.restart();
+        back = true;
+      } catch {
+        // Not there yet, or not ready.
+        this.running = true;
+      }
+    }
+    this.reconnecting = false;
+    if (!back) this.ended(cause);
   }
 
   private async restart(): Promise<void> {

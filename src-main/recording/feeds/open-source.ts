@@ -1,4 +1,6 @@
-import { defaultMicrophoneId, openCamera, openMicrophone } from '../../devices';
+import type { DeviceInfo } from '@shared/media/devices';
+import { CapstanError } from '@shared/errors';
+import { defaultMicrophoneId, listCameras, openCamera, openMicrophone } from '../../devices';
 import type { SoundSource, VideoSource } from '../../devices/sources';
 import { ClipCamera } from '../clip-source/clip-camera';
 import { ClipMicrophone } from '../clip-source/clip-microphone';
@@ -27,6 +29,15 @@ export function addSourceKind(kind: SourceKind): void {
 /** Any camera id, `file:PATH` included. */
 export function openVideoSource(id: string): Promise<VideoSource> {
   return kinds.find((kind) => kind.claims(id))?.openVideo(id) ?? openCamera(id);
+}
+
+/** The same camera after it was gone. It may have another id now, and another camera may have its old one. */
+export async function reopenVideoSource({ id, stableKey, name }: DeviceInfo): Promise<VideoSource> {
+  const listed = (await listCameras()).find((camera) => camera.stableKey === stableKey);
+  const source = await openVideoSource(listed?.id ?? id);
+  if (source.info.stableKey === stableKey) return source;
+  await source.close();
+  throw new CapstanError('no-device', `${name} is not plugged in.`);
 }
 
 export function openSoundSource(id: string): Promise<SoundSource> {

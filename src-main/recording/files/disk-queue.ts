@@ -29,7 +29,7 @@ export class DiskQueue {
   constructor(
     private readonly files: FileSeries,
     private readonly onFailure: (error: CapstanError) => void,
-    readonly limitBytes = DISK_QUEUE_BYTES,
+    public limitBytes = DISK_QUEUE_BYTES,
   ) {}
 
   /** When memory is used up, the picture is let go and its slot stays empty. Sound is small, and is always kept. */

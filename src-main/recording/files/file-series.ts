@@ -18,6 +18,8 @@ export interface Destination {
   path: string;
   replace: boolean;
   parameters: CaptureParameters;
+  /** The recording ends before its files together would pass this. */
+  limitBytes?: number;
   openSink?: OpenSink;
 }
 
@@ -47,6 +49,10 @@ export function partPath(firstPath: string, number: number): string {
 export class FileSeries {
   /** Over all the files. */
   readonly ledger: Ledger;
+  /** From then on, slots lie after the end of the recording. */
+  reachedLimit = false;
+  /** Empty slots ahead of the first picture, which wait for it to say what the file's pictures are. */
+  private readonly leading: ReadySlot[] = [];
   private readonly splitRule: SplitRule;
   private current: { ledger: Ledger; track: VideoTrackFormat | null } | null = null;
   private readonly closed: RecordingFile[] = [];
@@ -95,6 +101,11 @@ export class FileSeries {
     const { picture, sound, subject } = slot;
     const encoded = typeof picture === 'string' ? null : picture;
     const pcm = sound ? encodePcm(sound.samples, this.destination.parameters.bitsPerSample) : EMPTY;
+    if (!this.current && typeof picture === 'string') {
+      this.leading.push({ ...slot });
+      slot.sound = null;
+      return;
+    }
     if (this.current) {
       const chunks = Number(picture !== null) + Number(pcm.length > 0);
       const addition = {
@@ -102,25 +113,29 @@ export class FileSeries {
         bytes: pcm.length + (encoded?.data.length ?? 0),
         canOpenFile: encoded?.keyFrame ?? picture === null,
       };
+      const total = this.bytes - this.file.bytes + this.file.sizeWith(chunks, addition.bytes);
+      this.reachedLimit ||= total > (this.destination.limitBytes ?? Infinity);
+      if (this.reachedLimit) return void ([slot.picture, slot.sound] = [null, null]);
       const newFormat = encoded !== null && encoded.track !== this.current.track;
       if (newFormat || (await this.splitRule.endsBefore(addition, this.file, this.current.ledger.seconds))) {
         await this.nextFile(subject, encoded?.track ?? this.current.track);
       }
-    } else if (typeof picture !== 'string') {
+    } else {
       await this.begin(subject, encoded?.track ?? null);
+      for (const empty of this.leading.splice(0)) await this.write(empty);
     }
 
-    if (this.current && picture !== null) {
+    if (picture !== null) {
       await this.file.appendPicture(encoded?.data ?? EMPTY, encoded?.keyFrame ?? false);
       for (const ledger of this.ledgers) ledger.countFrame(typeof picture === 'string' ? picture : null);
       slot.picture = null;
     }
-    if (this.current && sound && pcm.length > 0) {
+    if (sound && pcm.length > 0) {
       await this.file.appendSound(pcm);
       for (const ledger of this.ledgers) ledger.countSound(sound);
       slot.sound = null;
     }
-    if (this.current && !this.file.published) await this.checkpoint();
+    if (!this.file.published) await this.checkpoint();
   }
 
   countTally(tally: Partial<Tally>): void {

@@ -1,11 +1,12 @@
-import { open, rm } from 'node:fs/promises';
+import { rm } from 'node:fs/promises';
 import { messageOf } from '@shared/errors';
 import type { Report } from '@shared/recording/report';
 import { finishInterruptedAvi, type JudgePicture } from '../../formats/avi/avi-resume';
-import { type ByteSink, FileSink } from '../../formats/byte-sink';
-import { type ByteSource, FileSource } from '../../formats/byte-source';
+import type { ByteSink } from '../../formats/byte-sink';
+import type { ByteSource } from '../../formats/byte-source';
+import { editInPlace } from '../../formats/edit-in-place';
 import { startsKeyFrame } from '../../formats/key-frames';
-import { findReportSlot, readReport, reportPatch } from '../../formats/report-slot';
+import { readReport, rewriteReport } from '../../formats/report-slot';
 import { finishInterruptedWav } from '../../formats/wav/wav-resume';
 import { isWholeJpeg } from '../../pictures';
 import { exists, finishRename } from '../../system/pending-file';
@@ -41,19 +42,13 @@ async function recover({ path, temporaryPath }: Note): Promise<string | null> {
   // Replaced in the meantime, or closed after all.
   if (report?.stopReason !== 'interrupted' || report.error) return null;
 
-  const source = await FileSource.open(path);
-  try {
-    const sink = await FileSink.open(path);
-    try {
-      const { finished, recovered } = await finish(source, sink, report);
-      await storeReport(path, sink, finished);
-      return `The recording ${path} was interrupted. It is whole, and lasts ${finished.seconds.toFixed(1)} s${recovered > 0 ? `; ${recovered} more ${recovered === 1 ? 'frame was' : 'frames were'} taken in` : ''}.`;
-    } finally {
-      await sink.close();
-    }
-  } finally {
-    await source.close();
-  }
+  return editInPlace(path, async (source, sink) => {
+    const { finished, recovered } = await finish(source, sink, report);
+    await rewriteReport(path, sink, finished);
+    const gain =
+      recovered > 0 ? `; ${recovered} more ${recovered === 1 ? 'frame was' : 'frames were'} taken in` : '';
+    return `The recording ${path} was interrupted. It is whole, and lasts ${finished.seconds.toFixed(1)} s${gain}.`;
+  });
 }
 
 const judgePicture: JudgePicture = (data, compression) => {
@@ -85,13 +80,4 @@ async function finish(
   }
   finished.seconds = video.slots > 0 ? video.slots / video.rate : audio.samples / audio.sampleRate;
   return { finished, recovered };
-}
-
-async function storeReport(path: string, sink: ByteSink, report: Report): Promise<void> {
-  const file = await open(path);
-  const slot = await findReportSlot(file).finally(() => file.close());
-  if (!slot) return;
-  const { position, bytes } = reportPatch(slot, report);
-  await sink.write(position, [bytes]);
-  await sink.flush();
 }

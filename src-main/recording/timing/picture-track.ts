@@ -1,6 +1,6 @@
 import type { GapCause } from '@shared/recording/report';
 import { emptyTally, type Tally, type TimedFrame } from '../slot';
-import { SlotTimeline } from './slot-timeline';
+import { type SlotClock, SlotTimeline } from './slot-timeline';
 
 /** Keeps a product that is a whole number on paper from falling just below it. */
 const ROUNDING = 1e-7;
@@ -27,10 +27,10 @@ export class PictureTrack {
     cameraPeriodUs: number,
     /** File slots for each slot of the camera. Below 1, pictures are left out. */
     private readonly ratio: number,
-    followsCamera: boolean,
+    clock: SlotClock,
     public limit: number,
   ) {
-    this.timeline = new SlotTimeline(cameraPeriodUs, followsCamera, (frame, slot) => this.place(frame, slot));
+    this.timeline = new SlotTimeline(cameraPeriodUs, clock, (frame, slot) => this.place(frame, slot));
   }
 
   get begun(): boolean {

@@ -6,6 +6,8 @@ const RATE_GAIN = PHASE_GAIN ** 2 / 4;
 const SETTLING_FRAMES = 16;
 /** A frame this far from its slot, in periods, may belong to another. */
 const DOUBT = 0.6;
+/** On a shared clock it is all but half, so that no two cameras are ever more than a frame apart. */
+const SHARED_DOUBT = 0.51;
 const LOOK_AHEAD_US = 150_000;
 /** Two unexplained slips within this many slots mean that the camera is not keeping its rate. */
 const UNSTEADY_SLOTS = 200;
@@ -14,6 +16,12 @@ export interface Timed {
   timeUs: number;
   /** Frames that the driver says came just before this one and were lost. */
   skipped: number;
+}
+
+export interface SlotClock {
+  followsCamera: boolean;
+  /** Fixes the moment of slot 0, and with it all the others. Frames from before it are passed over. */
+  originUs?: number;
 }
 
 /**
@@ -32,7 +40,7 @@ export class SlotTimeline<Frame extends Timed> {
 
   constructor(
     private readonly statedPeriodUs: number,
-    private readonly followsCamera: boolean,
+    private readonly clock: SlotClock,
     private readonly onPlaced: (frame: Frame, slot: number) => void,
   ) {
     this.periodUs = statedPeriodUs;
@@ -49,6 +57,7 @@ export class SlotTimeline<Frame extends Timed> {
 
   /** A frame that is off its slot is held until the next few show whether it was only stamped late or early. */
   push(frame: Frame): void {
+    if (!this.begun && this.firstSlot(frame) < 0) return;
     this.held.push(frame);
     for (let head = this.held[0]; head; head = this.held[0]) {
       const decided = frame.timeUs - head.timeUs >= LOOK_AHEAD_US || this.held.length > 64;
@@ -62,6 +71,10 @@ export class SlotTimeline<Frame extends Timed> {
     while (this.held.length > 0) this.placeHead();
   }
 
+  private firstSlot({ timeUs }: Frame): number {
+    return Math.round((timeUs - (this.clock.originUs ?? timeUs)) / this.periodUs) + 0;
+  }
+
   /** By how many slots the oldest held frame misses the one that its count gives it. */
   private slipOfHeld(): number {
     if (!this.begun) return 0;
@@ -69,7 +82,9 @@ export class SlotTimeline<Frame extends Timed> {
     const errors = this.held.map(({ timeUs, skipped }) => this.slotAt(timeUs) - (expected += 1 + skipped));
     // A true slip moves all later frames too, so the least error among them is the one to believe.
     const error = errors[0]! > 0 ? Math.max(0, Math.min(...errors)) : Math.min(0, Math.max(...errors));
-    return Math.abs(error) < DOUBT ? 0 : Math.round(error);
+    return Math.abs(error) < (this.clock.originUs === undefined ? DOUBT : SHARED_DOUBT)
+      ? 0
+      : Math.round(error);
   }
 
   private placeHead(): void {
@@ -79,8 +94,8 @@ export class SlotTimeline<Frame extends Timed> {
       if (slip !== 0) this.noteSlip();
       this.advance(Math.max(0, 1 + frame.skipped + slip), frame.timeUs);
     } else {
-      this.slot = 0;
-      this.slotTimeUs = frame.timeUs;
+      this.slot = this.firstSlot(frame);
+      this.slotTimeUs = (this.clock.originUs ?? frame.timeUs) + this.slot * this.periodUs;
     }
     this.placed += 1;
     this.onPlaced(frame, this.slot);
@@ -97,13 +112,13 @@ export class SlotTimeline<Frame extends Timed> {
   private advance(slots: number, timeUs: number): void {
     this.slot += slots;
     this.slotTimeUs += slots * this.periodUs;
-    if (slots === 0 || this.slot < this.unsteadyUntil) return;
+    if (slots === 0 || this.slot < this.unsteadyUntil || this.clock.originUs !== undefined) return;
     const stated = this.statedPeriodUs;
     const errorUs = within(timeUs - this.slotTimeUs, 0, stated * DOUBT);
     if (this.placed < SETTLING_FRAMES) {
       // The mean of the first frames, so that the jitter of the very first does not stay.
       this.slotTimeUs += errorUs / (this.placed + 1);
-    } else if (this.followsCamera) {
+    } else if (this.clock.followsCamera) {
       this.slotTimeUs += within(errorUs * PHASE_GAIN, stated - this.periodUs, stated * MAX_PULL);
       this.periodUs = within(this.periodUs + errorUs * RATE_GAIN, stated, stated * MAX_RATE_ERROR);
     }

@@ -24,6 +24,10 @@ export interface TakePlan {
   soundOffsetUs: number;
   /** Real time after which the take is complete. */
   limitSeconds: number;
+  /** Slots keep to our own clock, and a camera's drift is made up by leaving out or holding a picture. */
+  keepsRealTime?: boolean;
+  /** The moment of slot 0, where several takes share it. It implies `keepsRealTime`. */
+  originUs?: number;
 }
 
 /**
@@ -48,7 +52,7 @@ export class Take {
     private readonly onSlot: (slot: Slot) => void,
   ) {
     const { video, sound, master, limitSeconds } = plan;
-    this.pictures = video && pictureTrackFor(video, master !== 'sound' || !sound, limitSeconds);
+    this.pictures = video && pictureTrackFor(video, plan);
     this.soundLimit = Math.round(limitSeconds * (sound?.sampleRate ?? 1));
     this.sound = null;
     if (!sound) return;
@@ -92,7 +96,7 @@ export class Take {
     this.watches.pictures.heard();
     this.lastPictureUs = frame.timeUs;
     this.pictures.push({ ...frame, timeUs: this.onPictureClock(frame.timeUs) });
-    if (!this.begun && this.pictures.begun) this.begin(frame.timeUs);
+    if (!this.begun && this.pictures.begun) this.begin(this.plan.originUs ?? frame.timeUs);
     this.giveOut();
   }
 
@@ -243,10 +247,10 @@ export class Take {
 
 function pictureTrackFor(
   { cameraRate, everyUs }: NonNullable<TakePlan['video']>,
-  followsCamera: boolean,
-  limitSeconds: number,
+  { master, sound, limitSeconds, keepsRealTime, originUs }: TakePlan,
 ): PictureTrack {
+  const followsCamera = (master !== 'sound' || !sound) && !keepsRealTime;
   const cameraPeriodUs = framePeriodUs(cameraRate);
   const limit = Math.max(1, Math.round((limitSeconds * 1e6) / everyUs));
-  return new PictureTrack(cameraPeriodUs, cameraPeriodUs / everyUs, followsCamera, limit);
+  return new PictureTrack(cameraPeriodUs, cameraPeriodUs / everyUs, { followsCamera, originUs }, limit);
 }

@@ -1,0 +1,13 @@
+import { roughDuration } from './status';
+
+export const MOST_FRAMES_AVERAGED = 100;
+
+/** What a time-lapse comes to. With no duration, what an hour of it does. */
+export function describeTimeLapse(everySeconds: number, playRate: number, durationSeconds?: number): string {
+  const span = durationSeconds ?? Math.max(3600, everySeconds);
+  const frames = Math.max(1, Math.round(span / everySeconds));
+  const seconds = frames / playRate;
+  const length = seconds < 120 ? `${Number(seconds.toFixed(2))} s` : roughDuration(seconds);
+  const lead = durationSeconds === undefined ? 'Each ' : '';
+  return `${lead}${roughDuration(span).replace(' 0 min', '')} makes ${frames} ${frames === 1 ? 'frame' : 'frames'}, which ${frames === 1 ? 'plays' : 'play'} for ${length}.`;
+}
