@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { methodSchema } from './capture/methods';
 import { someParametersSchema } from './parameters/parameters';
 
 export const SETTINGS_VERSION = 1;
@@ -21,10 +22,8 @@ export const displaySchema = z.object({
 });
 
 /** A device that was chosen: its id then, and what finds it again when ids have moved. */
-const choiceSchema = z.union([
-  z.literal('none'),
-  z.object({ id: z.string(), stableKey: z.string(), name: z.string() }),
-]);
+const chosenSchema = z.object({ id: z.string(), stableKey: z.string(), name: z.string() });
+const choiceSchema = z.union([z.literal('none'), chosenSchema]);
 
 /** settings.json. Every field has a default, so that a file from an earlier release opens as it is. */
 export const settingsSchema = z.looseObject({
@@ -40,6 +39,12 @@ export const settingsSchema = z.looseObject({
   folder: z.string().nullable().default(null),
   snapshotFormat: z.enum(['png', 'jpeg', 'bmp']).default('png'),
   parameters: someParametersSchema.default({}),
+  method: methodSchema.prefault({}),
+  /** The tape method's own, over its preset. */
+  tapeParameters: someParametersSchema.default({}),
+  otherCameras: z.array(chosenSchema).default([]),
+  /** The stop-motion film in hand. */
+  film: z.string().nullable().default(null),
   display: displaySchema.prefault({}),
   panelOpen: z.boolean().default(false),
 });

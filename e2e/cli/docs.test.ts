@@ -2,19 +2,30 @@ import { execFile } from 'node:child_process';
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { promisify } from 'node:util';
-import { allowedValues, FIELDS, formatValue, PARAMETER_GROUPS, PARAMETER_NAMES } from '@shared/parameters/parameters';
+import {
+  allowedValues,
+  FIELDS,
+  formatValue,
+  PARAMETER_GROUPS,
+  PARAMETER_NAMES,
+} from '@shared/parameters/parameters';
 import { describe, expect } from 'vitest';
 import { CAPSTAN, ROOT } from '../support/cli';
 import { test } from '../support/recording';
 
-const PAGES = ['README.md', 'CONTRIBUTING.md', ...readdirSync(join(ROOT, 'docs')).map((name) => `docs/${name}`)].filter(
-  (name) => name.endsWith('.md'),
-);
+const PAGES = [
+  'README.md',
+  'CONTRIBUTING.md',
+  ...readdirSync(join(ROOT, 'docs')).map((name) => `docs/${name}`),
+].filter((name) => name.endsWith('.md'));
 const read = (page: string) => readFileSync(join(ROOT, page), 'utf8');
 
 test('the table of capture parameters is the code’s', async () => {
   const grouped: string[] = Object.values(PARAMETER_GROUPS).flat();
-  const groups = { ...PARAMETER_GROUPS, 'Compression and audio format': PARAMETER_NAMES.filter((name) => !grouped.includes(name)) };
+  const groups = {
+    ...PARAMETER_GROUPS,
+    'Compression and audio format': PARAMETER_NAMES.filter((name) => !grouped.includes(name)),
+  };
   const tables = Object.entries(groups).flatMap(([group, names]) => [
     `\n## ${group}\n\n| Name | Effect | Values | Default |\n| --- | --- | --- | --- |`,
     ...names.map((name) => {
@@ -55,9 +66,15 @@ describe.concurrent('the examples', () => {
       const env = { ...process.env, ...rig.env, CAPSTAN_HOME: join(folder, 'home'), CAPSTAN_AUDIO: 'test' };
       const clips = () => readdirSync(folder).filter((name) => name.endsWith('.avi')).length;
       const before = clips();
-      const running = promisify(execFile)('sh', ['-c', script, process.execPath, CAPSTAN], { cwd: folder, env });
+      const running = promisify(execFile)('sh', ['-c', script, process.execPath, CAPSTAN], {
+        cwd: folder,
+        env,
+      });
       running.child.stdin!.end('\n');
-      const timer = setInterval(() => endless && clips() > before && running.child.kill('SIGINT') && clearInterval(timer), 500);
+      const timer = setInterval(
+        () => endless && clips() > before && running.child.kill('SIGINT') && clearInterval(timer),
+        500,
+      );
       await running.finally(() => clearInterval(timer));
     }
   });

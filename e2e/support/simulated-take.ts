@@ -4,7 +4,7 @@ import type { Slot } from '../../src-main/recording/slot';
 import { CaptureClock } from '../../src-main/recording/timing/capture-clock';
 import { Take, type TakePlan } from '../../src-main/recording/timing/take';
 
-const START_US = 5e9;
+export const START_US = 5e9;
 
 export function seededRandom(seed: number) {
   let state = seed;

@@ -8,6 +8,7 @@ export function ensureTestTools() {
     program('mpv'),
     program('mediainfo'),
     program('xvfb', 'Xvfb'),
+    program('xdotool'),
     program('pulseaudio'),
     program('pulseaudio-utils', 'pactl'),
     program('iproute2', 'ip'),

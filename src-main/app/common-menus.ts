@@ -1,4 +1,13 @@
+import { EventEmitter } from 'node:events';
 import { app, dialog, type MenuItemConstructorOptions } from 'electron';
+
+/** Lets one window ask for another without knowing it. */
+export const windowRequests = new EventEmitter<{ capture: [] }>();
+
+export const CAPTURE_WINDOW_ITEM: MenuItemConstructorOptions = {
+  label: 'Capture Window',
+  click: () => windowRequests.emit('capture'),
+};
 
 /** Text fields need these on macOS, where the shortcuts come from the menu. */
 export const EDIT_MENU: MenuItemConstructorOptions[] =

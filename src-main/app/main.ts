@@ -1,8 +1,10 @@
 import { join } from 'node:path';
-import { app, Menu } from 'electron';
+import { app, dialog, Menu } from 'electron';
+import { recoverInterruptedRecordings } from '../recording/files/recovery';
 import { logError } from '../system/log';
 import { homeFolder, installRoot } from '../system/paths';
 import { captureClosed, closeCapture, openCaptureWindow } from './capture/capture-window';
+import { windowRequests } from './common-menus';
 import { clipArguments } from './launch-arguments';
 import { openPlayer } from './player/player-window';
 import { lockDownPages } from './security';
@@ -35,12 +37,18 @@ if (launchLink || app.requestSingleInstanceLock(launchClips)) {
   });
   app.on('window-all-closed', () => void captureClosed().then(() => app.quit()));
 
-  void app.whenReady().then(() => {
+  windowRequests.on('capture', () => openWindows([]));
+
+  void app.whenReady().then(async () => {
     lockDownPages();
     // Ctrl+C in the terminal, or a shutdown: nobody is there to ask, so the recording is closed in order.
     for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'])
       process.on(signal, () => void closeCapture().then(() => app.quit()));
+    // The capture window tells of these itself. A player's clip may be the very file, so it waits.
+    const recovered = launchClips.length > 0 ? await recoverInterruptedRecordings() : [];
     openWindows(launchClips);
+    if (recovered.length > 0)
+      void dialog.showMessageBox({ type: 'warning', title: 'Capstan', message: recovered.join('\n\n') });
   });
 } else {
   app.quit();

@@ -12,6 +12,7 @@ import { addExportCommand } from './export-command';
 import { addInfoCommand } from './info-command';
 import { printNotice } from './output';
 import { addRepairCommand } from './repair-command';
+import { addStopMotionCommand } from './stop-motion-command';
 import { addReceiveCommand, addSendersCommand } from './stream/receive-command';
 import { addSendCommand } from './stream/send-command';
 
@@ -24,6 +25,7 @@ const COMMANDS: ((program: Command) => void)[] = [
   addDoctorCommand,
   addDevicesCommand,
   addRecordCommand,
+  addStopMotionCommand,
   addGrabCommand,
   addInfoCommand,
   addExportCommand,

@@ -1,5 +1,6 @@
 import { type Command, InvalidArgumentError } from 'commander';
 import { CapstanError } from '@shared/errors';
+import { framesPerSecond } from '@shared/media/frame-rate';
 import { type ModeRequest, parseMode } from '@shared/media/video-mode';
 import {
   allowedValues,
@@ -12,25 +13,30 @@ import {
 } from '@shared/parameters/parameters';
 import type { Report } from '@shared/recording/report';
 import { describeGap, reportRows } from '@shared/recording/report-text';
+import { describeTimeLapse } from '@shared/recording/time-lapse';
 import { defaultCameraId } from '../devices';
 import { CameraFeed } from '../recording/feeds/camera-feed';
 import { MicrophoneFeed } from '../recording/feeds/microphone-feed';
 import { openSoundSource, openVideoSource, usualMicrophoneId } from '../recording/feeds/open-source';
 import { containerOf } from '../recording/files/file-series';
+import { type MethodRequest, prepareRecording } from '../recording/methods';
+import { refuseRepeats } from '../recording/methods/camera-group';
+import { PreRecordBuffer } from '../recording/methods/pre-record';
+import { monitorSound } from '../recording/methods/sound-monitor';
 import { loadPreset } from '../recording/preset-file';
-import { Recorder } from '../recording/recorder';
-import type { Feeds } from '../recording/recording-plan';
+import { type Feeds, planTake } from '../recording/recording-plan';
 import { readCameraSettings } from '../recording/settings-file';
 import { withInterrupt } from './interrupt';
+import { addMethodOptions, methodOf, type MethodOptions } from './method-options';
 import { printNotice, printResult, table } from './output';
 import { superviseRecording } from './supervise-recording';
 
-interface RecordOptions {
-  video?: string;
+interface RecordOptions extends MethodOptions {
+  video?: string[];
   audio?: string;
   mode?: string;
   duration?: number;
-  every?: number;
+  monitor?: boolean;
   preset?: string;
   set?: string[];
   force?: boolean;
@@ -41,23 +47,25 @@ const NONE = 'none';
 const MOST_GAPS_PRINTED = 50;
 
 export function addRecordCommand(program: Command): void {
-  program
+  const repeated = (value: string, earlier: string[] = []): string[] => [...earlier, value];
+  const command = program
     .command('record')
     .description('record a camera and a microphone, until Ctrl+C')
     .argument('<out>', 'an .avi file, or a .wav file for sound alone')
-    .option('--video <id>', 'the camera, as "capstan devices" lists it; file:PATH; or none')
+    .option(
+      '--video <id>',
+      'the camera, as "capstan devices" lists it; file:PATH; or none. Repeat it for several.',
+      repeated,
+    )
     .option('--audio <id>', 'the microphone, likewise')
     .option('--mode <mode>', 'size, rate and format, such as 1280x720@30:mjpeg')
     .option('--duration <seconds>', 'stop after this long, counted from the first frame', seconds)
-    .option('--every <seconds>', 'make a time-lapse: one frame in so many seconds', seconds)
-    .option('--preset <file>', 'capture parameters from a file, or "vfw" for the Video for Windows defaults')
-    .option(
-      '--set <name=value>',
-      'one capture parameter; may be repeated',
-      (setting, earlier: string[] = []) => [...earlier, setting],
-    )
+    .option('--preset <file>', 'capture parameters from a file, or the built-in "vfw" or "tape"')
+    .option('--set <name=value>', 'one capture parameter; may be repeated', repeated)
     .option('--force', 'replace the file if it exists')
-    .option('--json', 'print the report as JSON')
+    .option('--monitor', 'listen to the microphone on the default speaker')
+    .option('--json', 'print the report as JSON');
+  addMethodOptions(command)
     .addHelpText('after', parameterHelp)
     .action((out: string, options: RecordOptions) => withInterrupt((signal) => record(out, options, signal)));
 }
@@ -66,48 +74,70 @@ async function record(path: string, options: RecordOptions, signal: AbortSignal)
   const parameters = await parametersOf(options);
   const wanted = wantedDevices(path, options, parameters);
   const mode = options.mode === undefined ? {} : parseMode(options.mode);
+  const { backlogSeconds, ...method } = methodOf(options);
+  // With nothing else to start it, pre-record would have nothing to come before.
+  if (backlogSeconds && !method.start) parameters.fMakeUserHitOKToCapture = true;
+  const cameras: CameraFeed[] = [];
   const feeds: Feeds = { camera: null, microphone: null };
+  let stopMonitor: (() => Promise<void>) | undefined;
   try {
-    if (wanted.camera) feeds.camera = await openCameraFeed(options.video, mode);
+    for (const id of wanted.camera ? (options.video ?? [undefined]) : [])
+      cameras.push(await openCameraFeed(id, mode));
+    feeds.camera = cameras[0] ?? null;
     if (wanted.microphone)
       feeds.microphone = await openMicrophoneFeed(options.audio, feeds.camera, parameters);
-    for (const { source } of [feeds.camera, feeds.microphone].filter((feed) => feed !== null)) {
+    for (const { source } of [...cameras, feeds.microphone].filter((feed) => feed !== null)) {
       if (source.fallbackReason)
         printNotice(`Using ffmpeg for ${source.info.name}, because ${source.fallbackReason}.`);
     }
-    const request = {
+    if (options.monitor && feeds.microphone) stopMonitor = await monitorSound(feeds.microphone);
+    const request: MethodRequest = {
+      ...method,
       path,
       replace: options.force ?? false,
       parameters,
       durationSeconds: options.duration,
-      everySeconds: options.every,
+      backlog: backlogSeconds ? new PreRecordBuffer(feeds, backlogSeconds) : undefined,
+      otherCameras: cameras.slice(1),
     };
-    const report = await superviseRecording(
-      await Recorder.prepare(feeds, request, printNotice),
-      feeds,
-      parameters,
-      signal,
-    );
-    printReport(report, options.json);
+    const recording = await prepareRecording(feeds, request, printNotice);
+    tellOfMethod(feeds, request);
+    printReport(await superviseRecording(recording, feeds, parameters, signal), options.json);
   } finally {
-    await Promise.all([feeds.camera?.close(), feeds.microphone?.close()]);
+    await Promise.all([
+      stopMonitor?.(),
+      ...cameras.map((camera) => camera.close()),
+      feeds.microphone?.close(),
+    ]);
   }
+}
+
+function tellOfMethod({ camera }: Feeds, request: MethodRequest): void {
+  const { everySeconds, backlog } = request;
+  if (backlog) printNotice(backlog.describe());
+  if (!camera || everySeconds === undefined) return;
+  const { video, limitSeconds } = planTake(camera.mode, null, request);
+  const duration = Number.isFinite(limitSeconds) ? limitSeconds : undefined;
+  printNotice(describeTimeLapse(everySeconds, framesPerSecond(video!.fileRate), duration));
 }
 
 /** Throws the report's error, if it has one. */
 export function printReport(report: Report, json: boolean | undefined): void {
-  const gaps = report.gaps.slice(0, MOST_GAPS_PRINTED).map((gap) => `  ${gap.timecode}  ${describeGap(gap)}`);
-  if (report.gaps.length > gaps.length) gaps.push('  … "capstan info" lists them all.');
   printResult(json, report, () =>
-    report.files.length > 0 || report.seconds > 0
-      ? [...table(reportRows(report)), ...gaps]
-      : ['Nothing was recorded.'],
+    (report.cameras ?? [report]).flatMap((own, index) => [...(index > 0 ? [''] : []), ...reportLines(own)]),
   );
   if (report.error) throw new CapstanError('failed', report.error);
 }
 
+function reportLines(report: Report): string[] {
+  if (report.files.length === 0 && report.seconds === 0) return ['Nothing was recorded.'];
+  const gaps = report.gaps.slice(0, MOST_GAPS_PRINTED).map((gap) => `  ${gap.timecode}  ${describeGap(gap)}`);
+  if (report.gaps.length > gaps.length) gaps.push('  … "capstan info" lists them all.');
+  return [...table(reportRows(report)), ...gaps];
+}
+
 export async function parametersOf(
-  { preset, set = [] }: RecordOptions,
+  { preset, set = [] }: Pick<RecordOptions, 'preset' | 'set'>,
   usual = DEFAULT_PARAMETERS,
 ): Promise<CaptureParameters> {
   const parameters = { ...usual, ...(preset === undefined ? {} : await loadPreset(preset)) };
@@ -122,9 +152,11 @@ export async function parametersOf(
 /** Refuses options that contradict each other, before any device is turned on. */
 function wantedDevices(
   path: string,
-  { video, audio, mode, every }: RecordOptions,
+  { video: videos = [], audio, mode, every, monitor }: RecordOptions,
   { fCaptureAudio }: CaptureParameters,
 ): Record<keyof Feeds, boolean> {
+  const [video] = videos;
+  refuseRepeats(videos);
   const soundAlone = containerOf(path) === 'wav';
   const camera = video !== NONE && !soundAlone;
   const microphone = audio !== NONE && fCaptureAudio && every === undefined;
@@ -133,6 +165,8 @@ function wantedDevices(
       soundAlone && video !== undefined && video !== NONE,
       'A WAV file cannot hold pictures. Record to .avi, or leave out --video.',
     ],
+    [videos.length > 1 && videos.includes(NONE), '--video none cannot stand beside a camera.'],
+    [monitor === true && !microphone, '--monitor needs a microphone.'],
     [!camera && mode !== undefined, '--mode needs a camera, and an .avi file.'],
     [!camera && every !== undefined, '--every needs a camera, and an .avi file.'],
     [

@@ -7,7 +7,7 @@ import { formatBytes } from '@shared/player/clip-text';
 import { formatClock } from '@shared/player/timecode';
 import type { Report } from '@shared/recording/report';
 import { type RecordingStatus, roughDuration } from '@shared/recording/status';
-import type { Recorder } from '../recording/recorder';
+import type { Recording } from '../recording/recording';
 import type { Feeds } from '../recording/recording-plan';
 import { stayAwake } from '../system/stay-awake';
 import { clearProgress, printNotice, printProgress } from './output';
@@ -16,7 +16,7 @@ const PROGRESS_MS = 250;
 
 /** The terminal's part in a recording: the wait for OK, the progress line and the ways to stop. */
 export async function superviseRecording(
-  recorder: Recorder,
+  recorder: Recording,
   { camera }: Feeds,
   parameters: CaptureParameters,
   signal: AbortSignal,
@@ -33,6 +33,8 @@ export async function superviseRecording(
       await waitForEnter(recorder);
     }
     recorder.begin();
+    const { waitingFor } = recorder.status();
+    if (waitingFor && !process.stderr.isTTY) printNotice(`${waitingFor}.`);
     const timer = setInterval(
       () => printProgress(progressLine(recorder.status(), camera?.realRate ?? null, moreProgress())),
       PROGRESS_MS,
@@ -46,7 +48,7 @@ export async function superviseRecording(
   }
 }
 
-async function waitForEnter(recorder: Recorder): Promise<void> {
+async function waitForEnter(recorder: Recording): Promise<void> {
   printNotice('Ready. Press Enter to start recording.');
   const lines = createInterface({ input: process.stdin });
   const answered = await Promise.race([
@@ -90,10 +92,11 @@ function releaseInput(): void {
 }
 
 function progressLine(
-  { seconds, bytes, captured, inserted, dropped, damaged, secondsLeft }: RecordingStatus,
+  { seconds, bytes, captured, inserted, dropped, damaged, secondsLeft, waitingFor }: RecordingStatus,
   realRate: number | null,
   more: string[],
 ): string {
+  if (waitingFor) return `${waitingFor}…`;
   const frames =
     realRate === null
       ? []

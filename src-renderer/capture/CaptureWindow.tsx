@@ -9,6 +9,8 @@ import { FormatDialog } from './dialogs/FormatDialog';
 import { ParametersDialog } from './dialogs/ParametersDialog';
 import { Questions } from './dialogs/Questions';
 import { SourceDialog } from './dialogs/SourceDialog';
+import { MethodBar } from './methods/MethodBar';
+import { SideBySide } from './methods/SideBySide';
 import { Preview } from './Preview';
 import { RecentStrip } from './RecentStrip';
 import { SidePanel } from './SidePanel';
@@ -42,8 +44,11 @@ export function CaptureWindow(): ReactElement {
     >
       <h1 className="visually-hidden">Capstan</h1>
       <DeviceBar onOpen={setDialog} />
+      <MethodBar />
       <div className="capture-middle">
-        <Preview />
+        <SideBySide>
+          <Preview />
+        </SideBySide>
         {panelOpen && <SidePanel onOpen={setDialog} />}
       </div>
       <ControlBar />

@@ -14,11 +14,13 @@ export function ControlBar(): ReactElement {
   const cameraWanted = useMain((state) => !['off', 'none-found'].includes(state.camera.status));
   const hasSound = useMain((state) => state.microphone.format !== null);
   const muted = useMain((state) => state.muted);
-  const { fYield, fMCIControl, fStepMCIDevice } = useMain((state) => state.parameters);
+  const fYield = useMain((state) => state.parameters.fYield);
+  const byFrames = useMain((state) => state.method.name === 'stop-motion');
+  const pausable = useMain((state) => state.recording?.canPause);
   // While the window is modal, the one Stop is in the dialog.
   const stoppable = phase !== undefined && phase !== 'ready' && fYield;
-  const canRecord = phase === undefined && (cameraWanted ? cameraOn : hasSound);
-  const canPause = phase === 'paused' || (phase === 'recording' && !(fMCIControl && fStepMCIDevice));
+  const canRecord = phase === undefined && (cameraWanted || byFrames ? cameraOn : hasSound);
+  const canPause = phase === 'paused' || (phase === 'recording' && pausable);
   return (
     <div className="control-bar">
       <div className="row">
@@ -42,7 +44,7 @@ export function ControlBar(): ReactElement {
           onClick={({ detail }) => detail < 2 && send(stoppable ? 'stop' : 'record')}
         >
           <span className="record-mark" aria-hidden />
-          {stoppable ? 'Stop' : 'Record'}
+          {stoppable ? 'Stop' : byFrames ? 'Take frame' : 'Record'}
         </button>
         <Button
           icon={phase === 'paused' ? Play : Pause}

@@ -7,6 +7,8 @@ import { StreamButtons } from '../stream/StreamButtons';
 import { IconButton } from '../ui/Button';
 import { type Option, Picker } from '../ui/Fields';
 import { send, useIsRecording, useMain } from './connection';
+import { deviceLabel } from './device-label';
+import { MethodPicker } from './methods/MethodBar';
 
 export function DeviceBar({ onOpen }: { onOpen(dialog: SettingsDialog): void }): ReactElement {
   const cameras = useMain((state) => state.cameras);
@@ -43,6 +45,7 @@ export function DeviceBar({ onOpen }: { onOpen(dialog: SettingsDialog): void }):
         disabled={recording}
         onChange={(id) => send('chooseMicrophone', id)}
       />
+      <MethodPicker />
       <div className="row">
         <StreamButtons />
         <IconButton
@@ -62,16 +65,13 @@ export function DeviceBar({ onOpen }: { onOpen(dialog: SettingsDialog): void }):
   );
 }
 
-/** The chosen device is always among them, even while it is not plugged in. Twins are told apart by their ids. */
+/** The chosen device is always among them, even while it is not plugged in. */
 function deviceOptions(
   devices: DeviceInfo[],
   chosen: { id: string; name: string },
   noneName: string,
 ): Option<string>[] {
-  const options = devices.map(({ id, name }) => {
-    const hasTwin = devices.some((other) => other.name === name && other.id !== id);
-    return { value: id, name: hasTwin ? `${name} (${id.replace(/^\w+:/, '').slice(-24)})` : name };
-  });
+  const options = devices.map((device) => ({ value: device.id, name: deviceLabel(device, devices) }));
   const listed = chosen.id === NO_DEVICE || devices.some(({ id }) => id === chosen.id);
   const unlisted = { value: chosen.id, name: chosen.name, disabled: !chosen.id.startsWith('file:') };
   return [...(listed ? [] : [unlisted]), ...options, { value: NO_DEVICE, name: noneName }];

@@ -9,6 +9,8 @@ import { ReceivingOverlay, SharingBadge } from '../stream/StreamOverlay';
 import { Button } from '../ui/Button';
 import { EmptyState } from '../ui/EmptyState';
 import { send, useIsRecording, useMain } from './connection';
+import { Corrections } from './methods/SideBySide';
+import { OnionSkin } from './methods/StopMotion';
 
 const SLOW_SHARE = 0.85;
 
@@ -17,17 +19,24 @@ export function Preview(): ReactElement {
   const display = useMain((state) => state.display);
   const phase = useMain((state) => state.recording?.phase);
   const receiving = useMain((state) => state.receiving !== null);
+  const waitingFor = useMain((state) => state.recording?.waitingFor);
+  const parameters = useMain((state) => state.parameters);
+  const aspect = display.aspect === 'source' ? parameters.aspect : display.aspect;
+  const style = camera.mode ? canvasStyle(camera.mode, { ...display, aspect }) : undefined;
   return (
     <div className="stage preview">
-      <PictureCanvas label="Preview" style={camera.mode ? canvasStyle(camera.mode, display) : undefined} />
+      <PictureCanvas label="Preview" style={style} />
+      <OnionSkin style={style} />
       {camera.status !== 'on' && !receiving && <NoPicture camera={camera} />}
       <ReceivingOverlay />
       <div className="badges" role="status">
         {phase === 'recording' && <span className="badge recording">Recording</span>}
+        {waitingFor && <span className="badge">{waitingFor}</span>}
         {phase === 'paused' && <span className="badge">Paused</span>}
         <span className={`badge ${camera.status === 'on' ? 'on' : ''}`}>
           {camera.status !== 'on' ? 'Camera off' : receiving ? 'Receiving' : 'Camera on'}
         </span>
+        <Corrections number={0} />
         <SharingBadge />
         {camera.fallbackReason && (
           <span className="badge" title={`Because ${camera.fallbackReason}.`}>

@@ -82,7 +82,13 @@ export function TextField({
   error,
   maxLength,
   autoFocus,
-}: FieldProps<string> & { error?: string | null; maxLength?: number; autoFocus?: boolean }): ReactElement {
+  placeholder,
+}: FieldProps<string> & {
+  placeholder?: string;
+  error?: string | null;
+  maxLength?: number;
+  autoFocus?: boolean;
+}): ReactElement {
   const id = useId();
   const note = error ? (
     <span className="error-text" role="alert">
@@ -99,6 +105,7 @@ export function TextField({
         value={value}
         disabled={disabled}
         maxLength={maxLength}
+        placeholder={placeholder}
         data-autofocus={autoFocus || undefined}
         aria-invalid={Boolean(error)}
         aria-describedby={describedBy(id, note)}

@@ -5,9 +5,10 @@ import type { SoundFormat } from '../media/sound-format';
 import type { ModeRange, VideoMode } from '../media/video-mode';
 import { type CaptureParameters, someParametersSchema } from '../parameters/parameters';
 import type { Report } from '../recording/report';
-import type { RecordingStatus } from '../recording/status';
+import type { BacklogState, RecordingStatus } from '../recording/status';
 import { type Display, displaySchema, type Settings, sourceSettingsSchema } from '../settings';
 import { streamCommands, type StreamDialog, type StreamResults, type StreamState } from '../stream/contract';
+import { methodSchema } from './methods';
 
 export const NO_DEVICE = 'none';
 
@@ -53,6 +54,13 @@ export interface RecentClip {
   thumbnail: ScreenPicture | null;
 }
 
+export interface MethodState {
+  backlog: BacklogState | null;
+  /** The cameras that are recorded with the first. */
+  others: { id: string; name: string; problem: string | null }[];
+  problem: string | null;
+}
+
 export const SETTINGS_DIALOGS = {
   format: 'Video format',
   source: 'Video source',
@@ -64,7 +72,7 @@ export const SETTINGS_DIALOGS = {
 
 export type SettingsDialog = keyof typeof SETTINGS_DIALOGS;
 
-export interface CaptureState extends StreamState, Pick<Settings, 'panelOpen' | 'snapshotFormat'> {
+export interface CaptureState extends StreamState, Pick<Settings, 'panelOpen' | 'snapshotFormat' | 'method'> {
   cameras: DeviceInfo[];
   microphones: DeviceInfo[];
   camera: CameraState;
@@ -76,12 +84,16 @@ export interface CaptureState extends StreamState, Pick<Settings, 'panelOpen' | 
   recording: RecordingStatus | null;
   /** A recording was cut short by its camera, and can go on in a new file once that is back. */
   cutShort: boolean;
+  methodState: MethodState;
+  /** Null until a stop-motion film has its first frame. */
+  film: { path: string; frames: number; rate: number; last: ScreenPicture | null } | null;
   live: LiveFigures;
   recent: RecentClip[];
 }
 
 const none = z.void();
 const text = z.string().max(32_768);
+const side = z.number().int().min(2).max(16_384);
 
 export const captureCommands = {
   ...streamCommands,
@@ -98,6 +110,13 @@ export const captureCommands = {
   setParameters: someParametersSchema,
   setDisplay: displaySchema,
   setPanelOpen: z.boolean(),
+  setMethod: methodSchema,
+  chooseOthers: z.array(text).max(15),
+  pictureOf: z.object({ id: text, width: side, height: side }),
+  undoFrame: none,
+  playFilm: none,
+  newFilm: none,
+  chooseFilm: none,
   loadPreset: none,
   savePreset: someParametersSchema,
   chooseFolder: none,
@@ -118,7 +137,11 @@ export const captureCommands = {
 export interface CaptureContract {
   state: CaptureState;
   commands: typeof captureCommands;
-  results: StreamResults & { loadPreset: Partial<CaptureParameters> | null; reportOf: Report | null };
+  results: StreamResults & {
+    loadPreset: Partial<CaptureParameters> | null;
+    reportOf: Report | null;
+    pictureOf: ScreenPicture | null;
+  };
   /** `levels` holds each channel's peak since the last, where 1 is full scale. */
-  events: { levels: number[]; dialog: SettingsDialog; streamDialog: StreamDialog };
+  events: { levels: number[]; histogram: number[]; dialog: SettingsDialog; streamDialog: StreamDialog };
 }

@@ -27,6 +27,13 @@ export interface RecordingStatus {
   secondsLeft: number | null;
 }
 
+/** What is held in memory for a recording that has yet to begin. */
+export interface BacklogState {
+  seconds: number;
+  bytes: number;
+  limitBytes: number;
+}
+
 /** "3 h 20 min", "4 min", "35 s". */
 export function roughDuration(seconds: number): string {
   const [hours, minutes] = [Math.floor(seconds / 3600), Math.floor(seconds / 60) % 60];

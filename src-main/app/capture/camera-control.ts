@@ -288,7 +288,7 @@ export class CameraControl {
   }
 }
 
-function readMode(remembered: string | undefined): ModeRequest {
+export function readMode(remembered: string | undefined): ModeRequest {
   try {
     return remembered ? parseMode(remembered) : {};
   } catch {

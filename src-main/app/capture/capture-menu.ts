@@ -14,7 +14,7 @@ export interface MenuActions extends Handlers<CaptureContract> {
 }
 
 export function showCaptureMenu(window: AppWindow<CaptureContract>, actions: MenuActions): void {
-  const { recording, parameters, camera, muted, panelOpen, snapshotFormat } = window.state;
+  const { recording, parameters, camera, muted, panelOpen, snapshotFormat, method } = window.state;
   const modal = recording !== null && !parameters.fYield;
   const item = (
     label: string,
@@ -56,14 +56,18 @@ export function showCaptureMenu(window: AppWindow<CaptureContract>, actions: Men
       label: '&Capture',
       submenu: [
         {
-          ...item(recording ? 'Stop' : 'Record', recording ? actions.stop : actions.record, {
-            accelerator: 'CmdOrCtrl+R',
-          }),
+          ...item(
+            recording ? 'Stop' : method.name === 'stop-motion' ? 'Take a frame' : 'Record',
+            recording ? actions.stop : actions.record,
+            {
+              accelerator: 'CmdOrCtrl+R',
+            },
+          ),
           enabled: true,
         },
         item(paused ? 'Resume' : 'Pause', paused ? actions.resume : actions.pause, {
           accelerator: 'CmdOrCtrl+P',
-          enabled: paused || recording?.phase === 'recording',
+          enabled: paused || (recording?.phase === 'recording' && recording.canPause),
         }),
         item('Mute', () => actions.setMuted(!muted), {
           type: 'checkbox',

@@ -2,14 +2,8 @@ import { mkdir } from 'node:fs/promises';
 import { dialog, shell } from 'electron';
 import { type CaptureContract, captureCommands, type CaptureState } from '@shared/capture/contract';
 import { CapstanError } from '@shared/errors';
-import {
-  type CaptureParameters,
-  DEFAULT_PARAMETERS,
-  findConflict,
-  type ParameterName,
-} from '@shared/parameters/parameters';
+import { type CaptureParameters, findConflict, type ParameterName } from '@shared/parameters/parameters';
 import type { Report } from '@shared/recording/report';
-import type { Settings } from '@shared/settings';
 import { listCameras, listMicrophones } from '../../devices';
 import { readReport } from '../../formats/report-slot';
 import { ownMicrophoneId } from '../../recording/feeds/open-source';
@@ -20,7 +14,7 @@ import { logError } from '../../system/log';
 import { AppWindow } from '../app-window';
 import { openPlayer } from '../player/player-window';
 import { StreamControls } from '../stream/stream-controls';
-import { CAMERA_OFF, CameraControl } from './camera-control';
+import { CameraControl } from './camera-control';
 import {
   askForClip,
   askForFolder,
@@ -30,13 +24,16 @@ import {
   saveSnapshot,
 } from './capture-files';
 import { type MenuActions, showCaptureMenu } from './capture-menu';
+import { initialState, parametersOf } from './initial-state';
 import { LiveView } from './live-view';
-import { MICROPHONE_OFF, MicrophoneControl } from './microphone-control';
+import { MethodControl } from './methods/method-control';
+import { MicrophoneControl } from './microphone-control';
 import { OneAtATime } from './one-at-a-time';
 import { RecordingControl } from './recording-control';
-import { RecentClips, usualFolder } from './recordings-folder';
+import { RecentClips } from './recordings-folder';
 
 const DEVICE_POLL_MS = 1000;
+const WHILE_RECORDING = 'That cannot be changed while recording. Stop first.';
 const MICROPHONE_PARAMETERS: ParameterName[] = [
   'fCaptureAudio',
   'sampleRate',
@@ -81,6 +78,7 @@ class CaptureWindow {
   private readonly recording: RecordingControl;
   private readonly live: LiveView;
   private readonly streams: StreamControls;
+  private readonly methods: MethodControl;
   private readonly recent = new RecentClips();
   private readonly looks = new OneAtATime();
   private pollTimer: NodeJS.Timeout | undefined;
@@ -105,7 +103,10 @@ class CaptureWindow {
     this.live = new LiveView(window, () => this.feeds);
     this.recording = new RecordingControl(
       window,
-      () => this.showChrome(),
+      () => {
+        this.showChrome();
+        void this.methods.follow();
+      },
       (report) => this.afterRecording(report),
     );
     this.microphone = new MicrophoneControl({
@@ -130,6 +131,12 @@ class CaptureWindow {
       useDevices: (camera, microphone) =>
         Promise.all([this.microphone.useForNow(microphone), this.camera.useForNow(camera)]),
       onChange: () => this.showChrome(),
+    });
+    this.methods = new MethodControl(window, {
+      ...host,
+      feeds: () => this.feeds,
+      recordOrStop: () => window.attempt(this.recording.active ? this.actions.stop : this.actions.record),
+      raise: () => this.raise(),
     });
     window.browser.on('focus', () => void this.lookAtFolder());
     window.browser.on('close', (event) => {
@@ -170,14 +177,14 @@ class CaptureWindow {
     const whenIdle =
       <Input, Result>(action: (input: Input) => Promise<Result>) =>
       (input: Input): Promise<Result> =>
-        this.recording.active
-          ? Promise.reject(new CapstanError('busy', 'That cannot be changed while recording. Stop first.'))
-          : action(input);
+        this.recording.active ? Promise.reject(new CapstanError('busy', WHILE_RECORDING)) : action(input);
     const chooseCamera = whenIdle(async (id: string) => {
       this.window.update({ cutShort: false });
       await this.streams.stopReceiving();
+      await this.methods.others.release(id);
       await this.camera.choose(id);
       await this.microphone.follow();
+      await this.methods.follow();
     });
     return {
       ...StreamControls.handlers(() => this.streams),
@@ -207,6 +214,16 @@ class CaptureWindow {
       setDisplay: (display) => this.remember({ display }),
       setPanelOpen: (panelOpen) => this.remember({ panelOpen }),
       setSnapshotFormat: (snapshotFormat) => this.remember({ snapshotFormat }),
+      setMethod: (method) => this.setMethod(method),
+      chooseOthers: whenIdle((ids) => {
+        this.methods.others.choose(ids, this.window.state.cameras);
+        return this.methods.follow();
+      }),
+      pictureOf: ({ id, ...size }) => this.methods.others.picture(id, size),
+      undoFrame: () => this.methods.film.undo().then(() => this.lookAtFolder()),
+      playFilm: () => this.methods.film.play(),
+      newFilm: () => this.methods.film.beginAnother(),
+      chooseFilm: () => this.methods.film.choose(),
       loadPreset: () => askForPreset(this.window),
       savePreset: (changes) => askToSavePreset(this.window, { ...this.window.state.parameters, ...changes }),
       chooseFolder: whenIdle(async () => {
@@ -218,7 +235,10 @@ class CaptureWindow {
         await mkdir(this.window.state.folder, { recursive: true });
         await shell.openPath(this.window.state.folder);
       },
-      record: () => this.camera.whenSettled(() => this.record()),
+      record: () =>
+        this.window.state.method.name === 'stop-motion'
+          ? this.methods.film.take(this.camera.feed).then(() => this.lookAtFolder())
+          : this.camera.whenSettled(() => this.record()),
       confirmRecord: () => this.recording.do('begin'),
       pause: () => this.recording.do('pause'),
       resume: () => this.recording.do('resume'),
@@ -236,26 +256,45 @@ class CaptureWindow {
 
   /** A device that was chosen and is not working must never be left out silently. */
   private async record(): Promise<void> {
+    if (this.recording.active) return;
     await this.microphone.follow();
-    const { camera, microphone } = this.window.state;
+    const { camera, microphone, method } = this.window.state;
+    const silent = method.name === 'time-lapse';
     if (!['on', 'off', 'none-found'].includes(camera.status)) {
       throw new CapstanError('no-device', `${camera.name} is not on. Wait for it, or choose another camera.`);
     }
-    if (microphone.problem)
+    if (microphone.problem && !silent)
       throw new CapstanError(
         'no-device',
         `${microphone.problem} To record without sound, choose no microphone.`,
       );
-    await this.recording.start(this.feeds);
+    await this.recording.start(
+      { ...this.feeds, ...(silent && { microphone: null }) },
+      await this.methods.request(),
+    );
   }
 
   private async afterRecording(report: Report | null): Promise<void> {
     const lostDevice = report?.stopReason === 'unplugged' || report?.stopReason === 'stalled';
-    const lostCamera = lostDevice && report.video.backend !== 'none';
+    const lostCamera = lostDevice && report.video.backend !== 'none' && !report.cameras;
     await Promise.all([this.lookAtFolder(), this.camera.afterRecording(lostCamera)]).catch((error: unknown) =>
       logError('ending a recording', error),
     );
     this.window.update({ cutShort: lostCamera });
+  }
+
+  /** The tape method has parameters of its own, so changing to or from it changes those too. */
+  private async setMethod(method: CaptureState['method']): Promise<void> {
+    const changed = method.name !== this.window.state.method.name;
+    if (changed && this.recording.active) throw new CapstanError('busy', WHILE_RECORDING);
+    this.settings.change({ method });
+    // The page already shows it, and may be a few keystrokes further.
+    this.window.state.method = method;
+    if (changed) {
+      this.showChrome();
+      await this.setParameters(parametersOf(this.settings.values));
+    }
+    await this.methods.follow();
   }
 
   private async setParameters(changes: Partial<CaptureParameters>): Promise<void> {
@@ -263,7 +302,9 @@ class CaptureWindow {
     const parameters = { ...before, ...changes };
     const conflict = findConflict(parameters);
     if (conflict) throw new CapstanError('usage', `${conflict.name} ${conflict.problem}.`);
-    this.settings.change({ parameters });
+    this.settings.change(
+      this.window.state.method.name === 'tape' ? { tapeParameters: parameters } : { parameters },
+    );
     this.window.update({ parameters });
     this.microphone.feed?.setLevels(parameters);
     const changed = (name: ParameterName): boolean => parameters[name] !== before[name];
@@ -286,7 +327,9 @@ class CaptureWindow {
     const { browser, state } = this.window;
     if (browser.isDestroyed()) return;
     const doing =
-      { recording: '● Recording', paused: 'Paused' }[state.recording?.phase as string] ??
+      { recording: '● Recording', paused: 'Paused', waiting: 'Waiting to record' }[
+        state.recording?.phase as string
+      ] ??
       (state.sharing && 'Sharing') ??
       (state.receiving && 'Receiving') ??
       (state.camera.status === 'on' ? 'Camera on' : null);
@@ -303,6 +346,7 @@ class CaptureWindow {
         this.window.update({ cameras, microphones });
       await this.camera.follow(cameras);
       await this.microphone.follow(microphones);
+      await this.methods.follow();
     } catch (error) {
       logError('listing devices', error);
     }
@@ -312,7 +356,9 @@ class CaptureWindow {
 
   private lookAtFolder(): Promise<void> {
     return this.looks.run(async () => {
-      const recent = await this.recent.look(this.window.state.folder, this.window.state.recording?.path);
+      const { folder, recording } = this.window.state;
+      const open = recording ? (recording.cameras ?? [recording]).map(({ path }) => path) : [];
+      const recent = await this.recent.look(folder, open);
       if (recent) this.window.update({ recent });
     });
   }
@@ -338,33 +384,7 @@ class CaptureWindow {
     this.live.close();
     await this.recording.stop();
     await this.streams.close();
+    await this.methods.close();
     await Promise.allSettled([this.camera.close(), this.microphone.close(), this.settings.saved()]);
   }
-}
-
-function initialState({ parameters, display, folder, panelOpen, snapshotFormat }: Settings): CaptureState {
-  return {
-    ...{
-      cameras: [],
-      microphones: [],
-      camera: { ...CAMERA_OFF, status: 'starting' },
-      microphone: MICROPHONE_OFF,
-      muted: false,
-    },
-    ...{
-      parameters: { ...DEFAULT_PARAMETERS, ...parameters },
-      display,
-      folder: folder ?? usualFolder(),
-      panelOpen,
-      snapshotFormat,
-    },
-    ...{
-      recording: null,
-      cutShort: false,
-      live: { realRate: null, secondsLeft: null, history: [] },
-      recent: [],
-      sharing: null,
-      receiving: null,
-    },
-  };
 }

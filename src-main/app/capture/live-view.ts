@@ -33,10 +33,12 @@ export class LiveView {
       this.silence.heard();
       count += 1;
       const { mode } = feed;
-      const { previewRate } = this.window.state.display;
+      const { display, method } = this.window.state;
+      const { previewRate } = display;
+      const oneField = method.name === 'tape' && method.deinterlace && mode.height > 288;
       if (damaged || (previewRate > 0 && timeUs < dueUs - framePeriodUs(mode.rate) / 2)) return;
       dueUs = previewRate > 0 ? Math.max(dueUs + 1e6 / previewRate, timeUs) : 0;
-      this.window.pictures.offer((shown) => toScreenPicture(data, mode, shown), count);
+      this.window.pictures.offer((shown) => toScreenPicture(data, mode, shown, oneField), count);
     });
   }
 

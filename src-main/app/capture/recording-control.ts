@@ -2,7 +2,8 @@ import { basename } from 'node:path';
 import { powerSaveBlocker } from 'electron';
 import type { CaptureContract } from '@shared/capture/contract';
 import type { Report } from '@shared/recording/report';
-import { Recorder } from '../../recording/recorder';
+import { type MethodRequest, prepareRecording } from '../../recording/methods';
+import type { Recording } from '../../recording/recording';
 import type { Feeds } from '../../recording/recording-plan';
 import type { AppWindow } from '../app-window';
 import { datedPath } from './recordings-folder';
@@ -11,7 +12,7 @@ const STATUS_MS = 250;
 
 /** The window's recording: starts it in the chosen folder, shows how it goes, and says how it ended. */
 export class RecordingControl {
-  private recorder: Recorder | null = null;
+  private recorder: Recording | null = null;
   private ending: Promise<void> = Promise.resolve();
   private preparing = false;
 
@@ -25,15 +26,19 @@ export class RecordingControl {
     return this.preparing || this.recorder !== null;
   }
 
-  async start(feeds: Feeds): Promise<void> {
+  async start(feeds: Feeds, method: Partial<MethodRequest>): Promise<void> {
     if (this.active) return;
     const { folder, parameters } = this.window.state;
     this.preparing = true;
     try {
-      const path = await datedPath(folder, feeds.camera ? 'avi' : 'wav');
-      this.recorder = await Recorder.prepare(feeds, { path, replace: false, parameters }, (text) =>
-        this.window.notify('warning', text),
+      const { start } = method;
+      const path = await datedPath(
+        folder,
+        feeds.camera ? 'avi' : 'wav',
+        new Date(start?.on === 'time' ? start.atMs : Date.now()),
       );
+      const request = { ...method, path, replace: false, parameters };
+      this.recorder = await prepareRecording(feeds, request, (text) => this.window.notify('warning', text));
     } finally {
       this.preparing = false;
       if (!this.recorder) void this.onEnded(null);
@@ -54,7 +59,7 @@ export class RecordingControl {
     await this.ending;
   }
 
-  private async seeThrough(recorder: Recorder): Promise<void> {
+  private async seeThrough(recorder: Recording): Promise<void> {
     const awake = powerSaveBlocker.start('prevent-app-suspension');
     const timer = setInterval(() => this.showStatus(), STATUS_MS);
     this.showStatus();

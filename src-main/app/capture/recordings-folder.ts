@@ -4,6 +4,7 @@ import { app, shell } from 'electron';
 import type { RecentClip } from '@shared/capture/contract';
 import { CapstanError, messageOf } from '@shared/errors';
 import { clipThumbnail } from '../../playback/thumbnail';
+import { cameraPath } from '../../recording/methods/camera-group';
 import { fileError } from '../../system/file-errors';
 import { homeFolder } from '../../system/paths';
 import { exists, renameWithoutReplacing } from '../../system/pending-file';
@@ -16,15 +17,14 @@ export function usualFolder(): string {
 }
 
 /** A free name by date and time, in a folder that is made if need be. */
-export async function datedPath(folder: string, extension: string): Promise<string> {
-  const now = new Date();
+export async function datedPath(folder: string, extension: string, now = new Date()): Promise<string> {
   const local = new Date(now.getTime() - now.getTimezoneOffset() * 60_000).toISOString();
   const stem = join(folder, `${local.slice(0, 10)} ${local.slice(11, 19).replaceAll(':', '.')}`);
   try {
     await mkdir(folder, { recursive: true });
     for (let number = 1; ; number++) {
       const path = `${stem}${number > 1 ? ` (${number})` : ''}.${extension}`;
-      if (!(await exists(path))) return path;
+      if (!(await exists(path)) && !(await exists(cameraPath(path, 0)))) return path;
     }
   } catch (error) {
     throw fileError(error, 'write', folder);
@@ -36,9 +36,9 @@ export class RecentClips {
   private known = new Map<string, RecentClip>();
 
   /** Null when nothing has changed since the last look. */
-  async look(folder: string, beingRecorded: string | undefined): Promise<RecentClip[] | null> {
+  async look(folder: string, beingRecorded: string[]): Promise<RecentClip[] | null> {
     const names = (await readdir(folder).catch(() => [])).filter((name) => /^[^.].*\.(avi|wav)$/i.test(name));
-    const paths = names.map((name) => join(folder, name)).filter((path) => path !== beingRecorded);
+    const paths = names.map((name) => join(folder, name)).filter((path) => !beingRecorded.includes(path));
     const files = await Promise.all(
       paths.map(async (path) => ({ path, modified: (await stat(path).catch(() => null))?.mtimeMs ?? 0 })),
     );

@@ -1,7 +1,7 @@
 import type { MenuItemConstructorOptions } from 'electron';
 import { PLAYER_ACTIONS, type PlayerAction } from '@shared/player/actions';
 import type { PlayerState } from '@shared/player/player-contract';
-import { EDIT_MENU, HELP_MENU } from '../common-menus';
+import { CAPTURE_WINDOW_ITEM, EDIT_MENU, HELP_MENU } from '../common-menus';
 import { playerMemory, remember } from './player-memory';
 
 const SEPARATOR: MenuItemConstructorOptions = { type: 'separator' };
@@ -51,6 +51,7 @@ export function playerMenu(
       submenu: [
         ...items(true, 'open', 'openAddress'),
         recent,
+        CAPTURE_WINDOW_ITEM,
         SEPARATOR,
         ...items(seekable, 'export'),
         ...items(seekable && picture, 'saveFrame', 'copyFrame'),

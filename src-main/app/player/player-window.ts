@@ -33,6 +33,12 @@ export function openPlayer(pathOrUrl: string): void {
   else windows.set(location, new PlayerWindow(location));
 }
 
+/** For a file that has changed since a window opened it. */
+export function reopenPlayer(path: string): void {
+  windows.get(resolve(path))?.close();
+  openPlayer(path);
+}
+
 /** Asks for clips and opens them. False when none was chosen. */
 export async function chooseClips(parent: BrowserWindow): Promise<boolean> {
   const { filePaths } = await dialog.showOpenDialog(parent, {
@@ -113,6 +119,10 @@ class PlayerWindow {
     });
     this.showMenu();
     void this.open();
+  }
+
+  close(): void {
+    this.window.browser.destroy();
   }
 
   raise(): void {

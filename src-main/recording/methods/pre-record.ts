@@ -3,6 +3,7 @@ import { CapstanError } from '@shared/errors';
 import { DEFAULT_PARAMETERS } from '@shared/parameters/parameters';
 import { formatBytes } from '@shared/player/clip-text';
 import { MOST_PRE_RECORD_SECONDS } from '@shared/recording/start-rule';
+import type { BacklogState } from '@shared/recording/status';
 import type { CapturedSound } from '../../devices/sources';
 import { expectedBytesPerSecond } from '../files/disk-space';
 import type { Feeds } from '../recording-plan';
@@ -13,12 +14,6 @@ const SOUND_MARGIN_US = 2_500_000;
 
 export type Captured = TimedFrame | CapturedSound;
 
-export interface BacklogState {
-  seconds: number;
-  bytes: number;
-  limitBytes: number;
-}
-
 const bytesOf = (item: Captured): number => ('data' in item ? item.data : item.samples).byteLength;
 const halfOfMemory = (): number => Math.min(totalmem(), process.constrainedMemory() || Infinity) / 2;
 
@@ -27,6 +22,7 @@ export class PreRecordBuffer {
   private frames: TimedFrame[] = [];
   private blocks: CapturedSound[] = [];
   private bytes = 0;
+  private readonly expectedBytes: number;
   private readonly add = (item: Captured): void => this.keep(item);
   /** Pictures of another size cannot go into the same file. */
   private readonly forget = (): void => void ([this.frames, this.blocks, this.bytes] = [[], [], 0]);
@@ -45,10 +41,11 @@ export class PreRecordBuffer {
     );
     if (seconds > MOST_PRE_RECORD_SECONDS)
       throw new CapstanError('usage', `Pre-record holds at most ${MOST_PRE_RECORD_SECONDS} s. Choose fewer.`);
-    if (perSecond * seconds > limitBytes) {
+    this.expectedBytes = perSecond * seconds;
+    if (this.expectedBytes > limitBytes) {
       throw new CapstanError(
         'usage',
-        `${seconds} s of this mode would take ${formatBytes(perSecond * seconds)} of memory, and pre-record may use ${formatBytes(limitBytes)}, half of what there is. Choose at most ${Math.floor(limitBytes / perSecond)} s, or a smaller or compressed mode.`,
+        `${seconds} s of this mode would take ${formatBytes(this.expectedBytes)} of memory, and pre-record may use ${formatBytes(limitBytes)}, half of what there is. Choose at most ${Math.floor(limitBytes / perSecond)} s, or a smaller or compressed mode.`,
       );
     }
     camera?.on('frame', this.add).on('mode', this.forget);
@@ -59,6 +56,13 @@ export class PreRecordBuffer {
     const items: Captured[] = this.feeds.camera ? this.frames : this.blocks;
     const seconds = ((items.at(-1)?.timeUs ?? 0) - (items[0]?.timeUs ?? 0)) / 1e6;
     return { seconds, bytes: this.bytes, limitBytes: this.limitBytes };
+  }
+
+  describe(): string {
+    const [expected, most] = [this.expectedBytes, this.limitBytes].map((bytes) =>
+      formatBytes(Math.round(bytes)),
+    );
+    return `Holding the last ${this.seconds} s in about ${expected} of memory, of at most ${most}.`;
   }
 
   /** Hands over all that it holds, oldest first, and holds no more. */

@@ -1,5 +1,7 @@
 import { rm } from 'node:fs/promises';
 import { CapstanError } from '@shared/errors';
+import type { DeviceInfo } from '@shared/media/devices';
+import type { VideoMode } from '@shared/media/video-mode';
 import { type FrameRate, rateFromDecimal } from '@shared/media/frame-rate';
 import type { CaptureParameters } from '@shared/parameters/parameters';
 import type { Report } from '@shared/recording/report';
@@ -8,13 +10,16 @@ import { editInPlace } from '../../formats/edit-in-place';
 import { readReport, rewriteReport } from '../../formats/report-slot';
 import { fileError } from '../../system/file-errors';
 import { exists } from '../../system/pending-file';
-import type { CameraFeed } from '../feeds/camera-feed';
 import { containerOf, FileSeries } from '../files/file-series';
 import { createEncoder, type EncodedPicture } from '../picture-encoder';
 import { labelledMode } from '../recording-plan';
 import { emptyTally } from '../slot';
 
-export const USUAL_STOP_MOTION_RATE = 12;
+export interface Pose {
+  picture: Uint8Array;
+  mode: VideoMode;
+  device: DeviceInfo;
+}
 
 /** A film made a frame at a time. Between any two calls it is a finished AVI file. One call at a time. */
 export class StopMotion {
@@ -46,22 +51,19 @@ export class StopMotion {
     return this.report?.video.slots ?? 0;
   }
 
-  /** Adds the camera's newest picture. `rate` and the compression are for a film that has no frame yet. */
-  async take(camera: CameraFeed, rate: FrameRate, parameters: CaptureParameters): Promise<void> {
-    const { newest, source } = camera;
-    if (!newest || !camera.running)
-      throw new CapstanError('no-device', 'There is no picture to take. Turn on a camera first.');
-    const mode = labelledMode(camera.mode, parameters);
+  /** `rate` and the compression are for a film that has no frame yet. */
+  async take(pose: Pose, rate: FrameRate, parameters: CaptureParameters): Promise<void> {
+    const mode = labelledMode(pose.mode, parameters);
     const codec = this.report?.video.codec ?? parameters.videoCodec;
     const videoCodec = (codec === 'rawvideo' ? 'copy' : codec) as CaptureParameters['videoCodec'];
     const fileRate = this.report ? rateFromDecimal(this.report.video.rate) : rate;
     const encoder = createEncoder(mode, fileRate, { ...parameters, videoCodec });
-    const [picture] = await Promise.all([encoder.encode(newest), encoder.close()]);
+    const [picture] = await Promise.all([encoder.encode(pose.picture), encoder.close()]);
     if (!picture) throw new CapstanError('failed', 'The picture came damaged. Take it again.');
     if (this.report) return this.edit(Infinity, picture);
 
     const { width, height } = picture.track.bitmap;
-    const named = { device: source.info.name, backend: source.info.backend };
+    const named = { device: pose.device.name, backend: pose.device.backend };
     const subject = { video: { ...named, codec: encoder.codec, width, height, rate }, audio: null };
     const files = await FileSeries.reserve({ path: this.path, replace: false, parameters }, subject);
     try {
