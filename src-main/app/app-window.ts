@@ -78,9 +78,10 @@ export class AppWindow<C extends Contract> {
   }
 
   /** Shows a message over the page. Warnings and errors stay until dismissed. */
-  notify(level: Notice['level'], text: string): void {
-    if (this.connected) this.post({ kind: 'notice', notice: { level, text } });
-    else this.heldNotices.push({ level, text });
+  notify(level: Notice['level'], text: string, passing?: boolean): void {
+    const notice = { level, text, passing };
+    if (this.connected) this.post({ kind: 'notice', notice });
+    else this.heldNotices.push(notice);
   }
 
   /** Runs work that no command is waiting for, such as a menu item's, and shows its failure. */

@@ -13,5 +13,5 @@ export interface Recording {
   status(): RecordingStatus;
 }
 
-/** Gets what the user should know while a recording runs. */
-export type Warn = (message: string) => void;
+/** Gets what the user should know while a recording runs. `passing` marks what may be over in a moment. */
+export type Warn = (message: string, passing?: boolean) => void;

@@ -1,4 +1,5 @@
 import { CapstanError } from '@shared/errors';
+import type { Warn } from './recording';
 import { SilenceWatch } from './timing/silence-watch';
 
 const WARN_AFTER_US = 1_200_000;
@@ -17,7 +18,7 @@ export class Watchdog {
     /** The usual time from one delivery to the next. */
     private readonly intervalUs: number,
     private readonly giveUpSeconds: number,
-    private readonly warn: (message: string) => void,
+    private readonly warn: Warn,
   ) {}
 
   heard(): void {
@@ -39,6 +40,7 @@ export class Watchdog {
       this.warned = true;
       this.warn(
         `${this.complaint} for over a second. Capstan is waiting for it, and the file is safe. Check its cable and signal.`,
+        true,
       );
     }
     if (this.giveUpSeconds === 0 || silentUs < this.giveUpSeconds * 1e6) return null;

@@ -1,7 +1,8 @@
 import './capture.css';
 import { type ReactElement, useEffect, useState } from 'react';
 import type { SettingsDialog } from '@shared/capture/contract';
-import { on, send, useMain } from './connection';
+import { useNotices } from '../ui/notice-store';
+import { on, send, useIsRecording, useMain } from './connection';
 import { ControlBar } from './ControlBar';
 import { DeviceBar } from './DeviceBar';
 import { CompressionDialog, DisplayDialog, SoundDialog } from './dialogs/SmallDialogs';
@@ -32,6 +33,9 @@ export function CaptureWindow(): ReactElement {
   const [dialog, setDialog] = useState<SettingsDialog | null>(null);
   useEffect(() => on('dialog', setDialog), []);
   useAbortGestures();
+  const recording = useIsRecording();
+  // What was said of one recording must not be taken for news of the next.
+  useEffect(() => void (recording && useNotices.setState({ notices: [] })), [recording]);
   const OpenDialog = dialog && DIALOGS[dialog];
   return (
     <main

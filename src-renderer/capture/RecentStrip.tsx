@@ -38,7 +38,9 @@ export function RecentStrip(): ReactElement {
                     <span className="length">{formatClock(clip.seconds * 1e6, 0)}</span>
                   )}
                 </span>
-                <span className="name">{clip.name.replace(/\.\w+$/, '')}</span>
+                <span className="name">
+                  <bdi dir="ltr">{clip.name.replace(/\.\w+$/, '')}</bdi>
+                </span>
               </button>
               <IconButton
                 label={`Details of ${clip.name}`}

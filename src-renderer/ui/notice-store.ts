@@ -11,7 +11,7 @@ export function showNotice(notice: Notice): void {
   useNotices.setState(({ notices }) => ({
     notices: [...notices.filter(({ text }) => text !== notice.text), notice].slice(-MOST_SHOWN),
   }));
-  if (notice.level === 'info') setTimeout(() => dismissNotice(notice), INFO_SHOWN_MS);
+  if (notice.level === 'info' || notice.passing) setTimeout(() => dismissNotice(notice), INFO_SHOWN_MS);
 }
 
 export function dismissNotice(notice: Notice): void {

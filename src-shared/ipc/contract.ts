@@ -28,6 +28,8 @@ export type Reply = { ok: true; value: unknown } | { ok: false; message: string 
 export interface Notice {
   level: 'info' | 'warning' | 'error';
   text: string;
+  /** It is about something that may be over in a moment, so it goes by itself. */
+  passing?: boolean;
 }
 
 export type WindowMessage =

@@ -57,7 +57,7 @@ export class LiveView {
 
   private async updateFigures(): Promise<void> {
     const { camera, microphone } = this.feeds();
-    const { folder, parameters, recording, live } = this.window.state;
+    const { folder, parameters, recording, live, method } = this.window.state;
     const silent =
       camera?.running && this.silence.silentUs > NO_SIGNAL_US + 2 * framePeriodUs(camera.mode.rate);
     const realRate = silent ? 0 : (camera?.realRate ?? null);
@@ -72,7 +72,8 @@ export class LiveView {
       microphone?.format ?? null,
       parameters,
     );
-    const free = pace > 0 ? await freeBytes(folder) : null;
+    const byTheClock = !['time-lapse', 'stop-motion', 'several'].includes(method.name);
+    const free = pace > 0 && byTheClock ? await freeBytes(folder) : null;
     const secondsLeft = recording?.secondsLeft ?? (free === null ? null : free / pace);
     if (this.window.isSeen && (camera || live.realRate !== null || secondsLeft !== live.secondsLeft)) {
       this.window.update({ live: { realRate, secondsLeft, history: this.history } });

@@ -38,7 +38,9 @@ export class RecordingControl {
         new Date(start?.on === 'time' ? start.atMs : Date.now()),
       );
       const request = { ...method, path, replace: false, parameters };
-      this.recorder = await prepareRecording(feeds, request, (text) => this.window.notify('warning', text));
+      this.recorder = await prepareRecording(feeds, request, (text, passing) =>
+        this.window.notify('warning', text, passing),
+      );
     } finally {
       this.preparing = false;
       if (!this.recorder) void this.onEnded(null);
