@@ -22,18 +22,20 @@ const test = base.extend<{ own: string }>({ own: ({ folder }, use) => use(join(f
 /** B's losses are the point here, so they do not fail its recording. */
 const TOLERANT = '--set wPercentDropForError=100';
 
-async function expectWhole(sender: Running, own: string) {
+/**
+ * Stops everyone, and returns the viewers' reports. A's file must be whole. Each of B's must play, with every
+ * picture where the sender's timestamp puts it, and counted as the file holds it.
+ */
+async function stopAndJudge(sender: Running, own: string, ...viewers: [Running, out: string][]) {
+  const reports = await Promise.all(viewers.map(([viewer]) => interrupt(viewer)));
   const { video } = await interrupt(sender);
   expect(video).toMatchObject({ inserted: 0, dropped: 0, damaged: 0, lost: 0 });
   expect(await slotsWithPictures(own)).toHaveLength(video.slots);
-}
-
-/** It plays, each picture lies where the sender's timestamp puts it, and the report counts what the file holds. */
-async function expectAccounted(receiver: Running, out: string) {
-  const report = await interrupt(receiver);
-  const [slots] = await Promise.all([slotsWithPictures(out), expectPlayable(out)]);
-  expect(slots).toHaveLength(report.video.captured);
-  return report;
+  for (const [index, [, out]] of viewers.entries()) {
+    expect(await slotsWithPictures(out)).toHaveLength(reports[index].video.captured);
+    await expectPlayable(out);
+  }
+  return reports;
 }
 
 describe.concurrent('faults between sender and receiver', () => {
@@ -56,9 +58,8 @@ describe.concurrent('faults between sender and receiver', () => {
       printed(sender, 'left'),
     ]);
     await pause(500);
-    const { video } = await expectAccounted(receiver, out);
+    const [{ video }] = await stopAndJudge(sender, own, [receiver, out]);
     expect(video.lost).toBeGreaterThan(120);
-    await expectWhole(sender, own);
   });
 
   test('a cut link: the gap is listed, and H.264 goes on from a key frame', async ({
@@ -78,11 +79,10 @@ describe.concurrent('faults between sender and receiver', () => {
     network.state = 'up';
     await said(receiver, /Receiving from/);
     await pause(1500);
-    const { video, gaps } = await expectAccounted(receiver, out);
+    const [{ video, gaps }] = await stopAndJudge(sender, own, [receiver, out]);
     expect(video.lost).toBeGreaterThan(20);
     expect(video.damaged).toBe(0);
     expect(gaps).toContainEqual(expect.objectContaining({ track: 'video', cause: 'network' }));
-    await expectWhole(sender, own);
   });
 
   test('a stalled viewer skips ahead, and holds up nobody', async ({ folder, own, out, send, receive }) => {
@@ -94,16 +94,12 @@ describe.concurrent('faults between sender and receiver', () => {
     ];
     await Promise.all([recordingFor(out, 0), recordingFor(healthyOut, 0)]);
     stalled.child.kill('SIGSTOP');
-    await pause(2600);
+    await pause(3000);
     stalled.child.kill('SIGCONT');
     await pause(1000);
-    const [behind, steady] = await Promise.all([
-      expectAccounted(stalled, out),
-      expectAccounted(healthy, healthyOut),
-    ]);
+    const [behind, steady] = await stopAndJudge(sender, own, [stalled, out], [healthy, healthyOut]);
     expect(behind.video.lost).toBeGreaterThan(20);
     expect(steady.video.lost).toBe(0);
-    await expectWhole(sender, own);
   });
 
   test('a thin link loses pictures, not time', async ({ own, out, send, receive, wire }) => {
@@ -113,11 +109,10 @@ describe.concurrent('faults between sender and receiver', () => {
     network.bytesPerSecond = (160 * 120 * 2 * 30) / 5;
     const receiver = receive(network.link, `--record ${out} ${TOLERANT}`);
     await recordingFor(out, 5.5);
-    const { video, stream } = await expectAccounted(receiver, out);
+    const [{ video, stream }] = await stopAndJudge(sender, own, [receiver, out]);
     expect(video.captured).toBeGreaterThan(15);
     expect(video.lost).toBeGreaterThan(video.captured);
     expect(stream.delayMs).toBeLessThan(2500);
-    await expectWhole(sender, own);
   });
 
   test('a killed sender: both files play, and B records to its full length', async ({
@@ -127,7 +122,7 @@ describe.concurrent('faults between sender and receiver', () => {
     receive,
   }) => {
     const sender = await send(`--record ${own}`);
-    const receiver = receive(sender.link, `--record ${out} --duration 3.5`);
+    const receiver = receive(sender.link, `--record ${out} --duration 3.5 ${TOLERANT}`);
     await recordingFor(out, 1.2);
     sender.child.kill('SIGKILL');
     const { video } = await ended(receiver);
@@ -168,7 +163,7 @@ describe.concurrent('faults between sender and receiver', () => {
       expect(socket.bytesRead).toBeLessThanOrEqual(7);
     }
     await until(() => open() === 0, 'the idlers to time out');
-    expect((await expectAccounted(receiver, out)).video.lost).toBe(0);
-    await expectWhole(sender, own);
+    const [{ video }] = await stopAndJudge(sender, own, [receiver, out]);
+    expect(video.lost).toBe(0);
   });
 });

@@ -57,38 +57,48 @@ describe.concurrent('send and receive', () => {
   });
 
   test('H.264 is encoded once for all, and a late joiner starts clean and in step', async ({
+    folder,
     out,
     send,
     receive,
   }) => {
     const sender = await send('--video-codec h264 --bitrate 400');
-    const first = receive(sender.link);
+    const firstOut = join(folder, 'first.avi');
+    const first = receive(sender.link, `--record ${firstOut}`);
     await printed(sender, 'joined');
     await pause(700);
     const late = receive(sender.link, `--record ${out} --duration 2.5`);
     await recordingFor(out, 0);
     expect(childrenOf(sender).filter((command) => command.includes('libx264'))).toHaveLength(1);
     const report = await ended(late);
-    expect(report).toMatchObject({ video: { slots: 75, damaged: 0 }, stream: { codec: 'H.264' } });
+    expect(report).toMatchObject({
+      video: { codec: 'h264', slots: 75, damaged: 0 },
+      stream: { codec: 'H.264' },
+    });
     expect(report.stream.bitsPerSecond).toBeLessThan(700_000);
     expect((await slotsWithPictures(out)).length).toBeGreaterThan(65);
     expect(barError((await readFrames(out))[0]!)).toBeLessThan(16);
     const errors = await readSyncErrorsMs(out);
     expect(errors.length).toBeGreaterThan(0);
     for (const error of errors) expect(Math.abs(error)).toBeLessThan(10);
-    const watched = await interrupt(first);
-    expect(watched).toMatchObject({ files: [], stopReason: 'user' });
-    expect(watched.video.captured).toBeGreaterThan(60);
+    await interrupt(first);
+    // Two encodings that began apart would not agree, so both files hold the sender's own packets.
+    const [early, later] = [await packets(firstOut, 'v'), await packets(out, 'v')].map((all) =>
+      all.map(({ md5 }) => md5),
+    );
+    expect(later!.filter((md5) => early!.includes(md5)).length).toBeGreaterThan(55);
+    await expectPlayable(out);
   });
 
   test('H.263 letterboxes a wide picture into 4CIF', async ({ out, send, receive }) => {
     const sender = await send('--video test --mode 640x360@15:rgb24 --audio none --video-codec h263');
     const report = await ended(receive(sender.link, `--record ${out} --duration 0.5`));
     expect(report).toMatchObject({
-      video: { width: 704, height: 576 },
+      video: { codec: 'h263', width: 704, height: 576 },
       audio: { samples: 0 },
       stream: { codec: 'H.263' },
     });
+    await expectPlayable(out);
     expect((await probe(out)).video.display_aspect_ratio).toBe('4:3');
     const column = await ffmpeg(
       '-i',

@@ -2,7 +2,7 @@ import { type ChildProcess, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { readdirSync, readFileSync } from 'node:fs';
 import { type AddressInfo, createServer } from 'node:net';
-import { expect } from 'vitest';
+import { expect, vi } from 'vitest';
 import { Wire } from '../rigs/wire';
 import { type CliOptions, startCapstan, until } from './cli';
 import { complaints } from './judge';
@@ -23,6 +23,9 @@ interface Fixtures {
   /** Starts another program, which ends with the test. */
   program(name: string, args: string[]): ChildProcess;
 }
+
+// Each test runs several processes in real time, on two cores.
+vi.setConfig({ maxConcurrency: 3 });
 
 export const SMALL = '--video test --mode 320x240@30';
 

@@ -81,6 +81,8 @@ export interface VideoSource extends Source {
   showDialog?(dialog: DriverDialog): Promise<void>;
   /** Present where the driver can take one picture without streaming. While stopped. */
   grab?(): Promise<Uint8Array>;
+  /** Set where pictures may be held up on the way and still come: how long a recording keeps their slots open. */
+  readonly patienceUs?: number;
   /** Set on a source whose id also opens as a microphone. */
   readonly hasSound?: boolean;
   /** Present on sources whose position can be set. */

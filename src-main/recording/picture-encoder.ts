@@ -2,6 +2,7 @@ import { asCapstanError, CapstanError } from '@shared/errors';
 import { type FrameRate, framesPerSecond } from '@shared/media/frame-rate';
 import type { VideoMode } from '@shared/media/video-mode';
 import type { CaptureParameters } from '@shared/parameters/parameters';
+import type { VideoSource } from '../devices/sources';
 import { NUT_TO_PIPE, type NutStream, readNut } from '../ffmpeg/nut-reader';
 import { FfmpegProcess } from '../ffmpeg/process';
 import { bitmapFormatOf, type VideoTrackFormat } from '../formats/stream-formats';
@@ -24,13 +25,25 @@ export interface PictureEncoder {
   close(): Promise<void>;
 }
 
+/** A source that decodes what it receives. A copy of it holds what was received, which is far smaller. */
+export interface DecodingSource {
+  copyEncoder(mode: VideoMode, rate: FrameRate): PictureEncoder | null;
+}
+
 type Compression = Pick<CaptureParameters, 'videoCodec' | 'videoQuality'>;
 
 /** Pictures are numbered by their timestamps at this rate, which is the only one that ffmpeg's mpjpeg input has. */
 const COUNTING_RATE = { num: 25, den: 1 };
 
-export function createEncoder(mode: VideoMode, rate: FrameRate, compression: Compression): PictureEncoder {
+export function createEncoder(
+  mode: VideoMode,
+  rate: FrameRate,
+  compression: Compression,
+  source?: VideoSource & Partial<DecodingSource>,
+): PictureEncoder {
   const { videoCodec } = compression;
+  const copier = videoCodec === 'copy' && source?.copyEncoder?.(mode, rate);
+  if (copier) return copier;
   if (videoCodec !== 'copy' && videoCodec !== mode.pixelFormat)
     return new FfmpegEncoder(mode, rate, videoCodec, codecArguments(compression, mode, rate));
   const track = {

@@ -2,7 +2,11 @@ import { PassThrough, pipeline, Readable } from 'node:stream';
 import type { VideoMode } from '@shared/media/video-mode';
 import type { FfmpegProcess } from '../ffmpeg/process';
 import { aviOnPipe, type PipedChunk } from '../formats/avi/avi-pipe';
-import { bitmapFormatOf, type WaveFormat } from '../formats/stream-formats';
+import { type BitmapFormat, bitmapFormatOf, type WaveFormat } from '../formats/stream-formats';
+
+export function codedBitmap(codec: 'h264' | 'h263', mode: VideoMode): BitmapFormat {
+  return { ...bitmapFormatOf(mode), compression: codec.toUpperCase(), bitCount: 24 };
+}
 
 /**
  * Hands coded pictures, and sound as track 1, to an ffmpeg that reads `AVI_FROM_PIPE`. A bare H.264 stream has no
@@ -12,8 +16,10 @@ export class AviInput {
   private readonly chunks = new PassThrough({ objectMode: true });
 
   constructor(ffmpeg: FfmpegProcess, codec: 'h264' | 'h263', mode: VideoMode, sound?: WaveFormat) {
-    const bitmap = { ...bitmapFormatOf(mode), compression: codec.toUpperCase(), bitCount: 24 };
-    const format = { video: { bitmap, rate: mode.rate }, sounds: sound ? [{ wave: sound }] : [] };
+    const format = {
+      video: { bitmap: codedBitmap(codec, mode), rate: mode.rate },
+      sounds: sound ? [{ wave: sound }] : [],
+    };
     // A write to an ffmpeg that has gone shows in its exit code.
     pipeline(Readable.from(aviOnPipe(format, this.chunks)), ffmpeg.input, () => undefined);
   }

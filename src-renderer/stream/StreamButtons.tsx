@@ -3,7 +3,7 @@ import { Cast, MonitorDown } from 'lucide-react';
 import { type ReactElement, useEffect, useState } from 'react';
 import type { StreamDialog } from '@shared/stream/contract';
 import { on, useIsRecording, useMain } from '../capture/connection';
-import { Button, IconButton } from '../ui/Button';
+import { Button } from '../ui/Button';
 import { ReceiveDialog } from './ReceiveDialog';
 import { ShareDialog } from './ShareDialog';
 
@@ -40,12 +40,16 @@ export function StreamButtons(): ReactElement {
       >
         Share
       </Button>
-      <IconButton
-        label="Receive"
+      <Button
+        className="receive-button"
         icon={MonitorDown}
+        aria-label="Receive"
+        title="Watch live video from another machine"
         disabled={recording}
         onClick={() => setDialog('receive')}
-      />
+      >
+        <span>Receive</span>
+      </Button>
       {dialog === 'share' && <ShareDialog onClose={close} />}
       {dialog === 'receive' && <ReceiveDialog pasted={pasted} onClose={close} />}
     </>

@@ -43,14 +43,15 @@ export const receptionFiguresSchema = z.object({
   codec: peerText,
   /** From capture to ready for drawing. Null where the sender's clock is unknown. */
   delayMs: z.number().nullable(),
-  bitsPerSecond: z.number(),
+  /** Null for a camera whose stream only ffmpeg sees. */
+  bitsPerSecond: z.number().nullable(),
   received: z.number(),
   lost: z.number(),
 });
 
 export type ReceptionFigures = z.infer<typeof receptionFiguresSchema>;
 
-export function formatBitRate(bitsPerSecond: number): string {
+function formatBitRate(bitsPerSecond: number): string {
   return bitsPerSecond < 1e6
     ? `${Math.round(bitsPerSecond / 1e3)} kbit/s`
     : `${(bitsPerSecond / 1e6).toFixed(1)} Mbit/s`;
@@ -58,5 +59,6 @@ export function formatBitRate(bitsPerSecond: number): string {
 
 export function describeReception({ delayMs, bitsPerSecond, lost }: ReceptionFigures): string[] {
   const delay = delayMs === null ? [] : [`${Math.round(delayMs)} ms delay`];
-  return [...delay, formatBitRate(bitsPerSecond), `${lost} lost`];
+  const rate = bitsPerSecond === null ? [] : [formatBitRate(bitsPerSecond)];
+  return [...delay, ...rate, `${lost} lost`];
 }

@@ -5,6 +5,7 @@ import type { CameraFeed } from '../../recording/feeds/camera-feed';
 import { expectedBytesPerSecond, freeBytes } from '../../recording/files/disk-space';
 import type { Feeds } from '../../recording/recording-plan';
 import { SilenceWatch, TICK_MS } from '../../recording/timing/silence-watch';
+import { recordedBytes } from '../../stream/receive/copy-encoder';
 import { nowUs } from '../../system/clock';
 import type { AppWindow } from '../app-window';
 
@@ -68,7 +69,7 @@ export class LiveView {
       ];
     const pace = expectedBytesPerSecond(
       camera?.mode ?? null,
-      camera?.newest?.length ?? null,
+      camera?.newest ? recordedBytes(camera.newest) : null,
       microphone?.format ?? null,
       parameters,
     );

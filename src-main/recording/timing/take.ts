@@ -50,6 +50,7 @@ export class Take {
   constructor(
     private readonly plan: TakePlan,
     private readonly onSlot: (slot: Slot) => void,
+    private readonly patienceUs = PATIENCE_US,
   ) {
     const { video, sound, master, limitSeconds } = plan;
     this.pictures = video && pictureTrackFor(video, plan);
@@ -132,10 +133,10 @@ export class Take {
     if (!this.begun) return;
     if (this.pictures && plan.video) {
       const overdueUs =
-        watches.pictures.silentUs - Math.max(PATIENCE_US, 2.5 * framePeriodUs(plan.video.cameraRate));
+        watches.pictures.silentUs - Math.max(this.patienceUs, 2.5 * framePeriodUs(plan.video.cameraRate));
       if (overdueUs > 0) this.pictures.fillUntil(this.onPictureClock(this.lastPictureUs + overdueUs));
     }
-    const overdueUs = watches.sound.silentUs - PATIENCE_US - this.lastSound.lengthUs;
+    const overdueUs = watches.sound.silentUs - this.patienceUs - this.lastSound.lengthUs;
     if (this.sound && !this.soundEnded && overdueUs > 0) {
       const { follower, format } = this.sound;
       const seconds = this.placeOf(this.lastSound.endUs + overdueUs) - follower.driftSeconds;
@@ -150,7 +151,7 @@ export class Take {
     if (pictures && plan.video) {
       const { silentUs } = this.watches.pictures;
       pictures.flush();
-      if (this.begun && silentUs > PATIENCE_US)
+      if (this.begun && silentUs > this.patienceUs)
         pictures.fillUntil(this.onPictureClock(this.lastPictureUs + silentUs));
       pictures.limit = pictures.next;
       pictures.full = true;

@@ -91,7 +91,13 @@ export class LinkSession {
       video.codec === 'copy'
         ? `${PIXEL_FORMAT_NAMES[mode.pixelFormat]} as captured`
         : CODEC_NAMES[video.codec];
-    reception.describe({ name, codec, mode, sound });
+    reception.describe({
+      name,
+      codec,
+      mode,
+      sound,
+      decodedFrom: video.codec === 'copy' ? undefined : video.codec,
+    });
     return {
       push: (packet) => {
         if (packet.type === 'picture') pictures.push(packet);

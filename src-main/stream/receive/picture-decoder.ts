@@ -8,6 +8,7 @@ import { AVI_FROM_PIPE } from '../../formats/avi/avi-pipe';
 import { jpegLayout } from '../../pictures';
 import { AviInput } from '../avi-input';
 import type { PicturePacket } from '../protocol/messages';
+import { type Origin, origins } from './copy-encoder';
 
 const MOST_PENDING_SECONDS = 1.5;
 const MOST_PENDING_BYTES = 64 * 2 ** 20;
@@ -52,12 +53,12 @@ class FfmpegDecoder implements PictureDecoder {
   private closing = false;
 
   constructor(
-    codec: 'h264' | 'h263',
+    codec: Origin['codec'],
     private readonly mode: VideoMode,
     private readonly deliver: Deliver,
     onFailure: (error: unknown) => void,
   ) {
-    const { width, height } = mode;
+    const { width, height, rate } = mode;
     this.ffmpeg = new FfmpegProcess([
       ...[
         '-fpsprobesize',
@@ -69,7 +70,16 @@ class FfmpegDecoder implements PictureDecoder {
         '-max_pixels',
         String((width + 128) * (height + 64)),
       ],
-      ...[...AVI_FROM_PIPE, '-copyts', '-fps_mode', 'passthrough', '-enc_time_base', '-1', '-threads', '1'],
+      ...[
+        ...AVI_FROM_PIPE,
+        '-copyts',
+        '-fps_mode',
+        'passthrough',
+        '-enc_time_base',
+        `${rate.den}:${rate.num}`,
+        '-threads',
+        '1',
+      ],
       ...['-s', `${width}x${height}`, '-pix_fmt', 'yuv420p', '-c:v', 'rawvideo', ...NUT_TO_PIPE],
     ]);
     this.input = new AviInput(this.ffmpeg, codec, mode);
@@ -98,11 +108,15 @@ class FfmpegDecoder implements PictureDecoder {
     await this.ffmpeg.kill();
   }
 
-  private async read(codec: string): Promise<void> {
+  private async read(codec: Origin['codec']): Promise<void> {
+    const run = Symbol();
     for await (const { timeUs, data } of readNut(this.ffmpeg.output)) {
       const number = Math.round(timeUs / framePeriodUs(this.mode.rate));
       this.passOver(number);
-      if (this.pending[0]?.number === number) this.deliver(this.pending.shift()!.packet, data);
+      if (this.pending[0]?.number !== number) continue;
+      const { packet } = this.pending.shift()!;
+      origins.set(data, { codec, data: packet.data, keyFrame: packet.keyFrame, run, number });
+      this.deliver(packet, data);
     }
     await this.ffmpeg.succeeded(`decode the ${codec} pictures`);
   }

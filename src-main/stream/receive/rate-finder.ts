@@ -11,7 +11,7 @@ const RATE_WITHOUT_EVIDENCE = 30;
 /** A sender this much faster than a usual rate is taken to mean that rate. */
 const TOLERANCE = 1.015;
 /** How much later than it came a picture may be placed, so that two that came together both get a slot. */
-const MOST_DEFERRED_US = 300_000;
+const MOST_DEFERRED_US = 1_000_000;
 
 /** The slowest usual rate that has a slot for each picture. */
 export function rateFor(timesUs: number[]): FrameRate {
@@ -40,6 +40,7 @@ export class RateFinder {
   private readonly timer = setTimeout(() => this.settle(), MEASURING_MS);
   private periodUs = 0;
   private lastUs = -Infinity;
+  private recentUs: number[] = [];
 
   /** Make it when the first picture has come. */
   constructor(
@@ -56,8 +57,7 @@ export class RateFinder {
       if (count >= MOST_MEASURED.pictures || count * (data?.length ?? 0) > MOST_MEASURED.bytes) this.settle();
       return;
     }
-    const freeUs = this.stream.byArrival ? this.lastUs + this.periodUs : -Infinity;
-    this.lastUs = Math.min(Math.max(timeUs, freeUs), timeUs + MOST_DEFERRED_US);
+    this.lastUs = this.stream.byArrival ? this.freeTimeUs(timeUs) : timeUs;
     this.reception.addPicture({ data, timeUs: this.lastUs, lost: 0 });
   }
 
@@ -73,7 +73,7 @@ export class RateFinder {
     if (!held) return;
     clearTimeout(this.timer);
     this.held = null;
-    const { name, codec, picture } = this.stream;
+    const { picture } = this.stream;
     const measured = rateFor(held.map(({ timeUs }) => timeUs));
     // Keeping the rate of the sender before keeps a recording in one file.
     const before = reception.format?.mode;
@@ -83,9 +83,24 @@ export class RateFinder {
       before.pixelFormat === picture.pixelFormat;
     const rate =
       samePicture && framesPerSecond(before.rate) >= framesPerSecond(measured) ? before.rate : measured;
-    this.periodUs = framePeriodUs(rate);
-    reception.describe({ name, codec, mode: { ...picture, rate }, sound });
+    this.useRate(rate);
     for (const block of this.heldSound.splice(0)) reception.addSound(block, sound!);
     for (const { data, timeUs } of held) this.addPicture(data, timeUs);
+  }
+
+  private useRate(rate: FrameRate): void {
+    const { name, codec, picture } = this.stream;
+    [this.periodUs, this.lastUs] = [framePeriodUs(rate), -Infinity];
+    this.reception.describe({ name, codec, mode: { ...picture, rate }, sound: this.sound });
+  }
+
+  /** The time of arrival, or the next free slot's. A sender that has outgrown its rate gets a higher one. */
+  private freeTimeUs(arrivalUs: number): number {
+    this.recentUs = [...this.recentUs.slice(1 - MOST_MEASURED.pictures / 2), arrivalUs];
+    if (this.lastUs + this.periodUs > arrivalUs + MOST_DEFERRED_US) {
+      const rate = rateFor(this.recentUs);
+      if (framePeriodUs(rate) < this.periodUs) this.useRate(rate);
+    }
+    return Math.min(Math.max(arrivalUs, this.lastUs + this.periodUs), arrivalUs + MOST_DEFERRED_US);
   }
 }

@@ -8,6 +8,7 @@ import type { ReceptionFigures } from '@shared/stream/status';
 import type { CapturedFrame, CapturedSound } from '../../devices/sources';
 import { nowUs } from '../../system/clock';
 import { Throughput } from '../throughput';
+import type { Origin } from './copy-encoder';
 
 /** What is kept for a camera that is about to start. */
 const HELD_US = 3_000_000;
@@ -19,6 +20,8 @@ export interface StreamFormat {
   name: string;
   /** How the pictures travel, for people. */
   codec: string;
+  /** Set where the pictures are decoded from packets that a recording can hold as they are. */
+  decodedFrom?: Origin['codec'];
   mode: VideoMode;
   sound: SoundFormat | null;
 }
@@ -63,7 +66,7 @@ export class Reception extends EventEmitter<ReceptionEvents> {
   private readonly stopping = new AbortController();
   private becomeReady!: () => void;
   private held: { deliver(): void; bytes: number; atUs: number }[] | null = [];
-  private readonly throughput = new Throughput(2_000_000);
+  private throughput: Throughput | null = null;
   private readonly counts = { received: 0, lost: 0 };
   private delayUs: number | null = null;
   private connected = false;
@@ -97,7 +100,7 @@ export class Reception extends EventEmitter<ReceptionEvents> {
       connected: this.connected,
       codec: this.format?.codec ?? '',
       delayMs: this.delayUs === null ? null : Math.max(0, this.delayUs / 1000),
-      bitsPerSecond: 8 * this.throughput.bytesPerSecond(nowUs()),
+      bitsPerSecond: this.throughput && 8 * this.throughput.bytesPerSecond(nowUs()),
       ...this.counts,
     };
     const { relayed } = this;
@@ -135,7 +138,7 @@ export class Reception extends EventEmitter<ReceptionEvents> {
   }
 
   countBytes(bytes: number): void {
-    this.throughput.add(bytes, nowUs());
+    (this.throughput ??= new Throughput(2_000_000)).add(bytes, nowUs());
   }
 
   addPicture({ data, timeUs, lost, delayUs }: ReceivedPicture): void {

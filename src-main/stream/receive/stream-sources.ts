@@ -1,5 +1,6 @@
 import { CapstanError } from '@shared/errors';
 import type { DeviceInfo, SourceOptions, SourceSettings } from '@shared/media/devices';
+import type { FrameRate } from '@shared/media/frame-rate';
 import type { SoundFormat } from '@shared/media/sound-format';
 import { formatMode, type ModeRange, type VideoMode } from '@shared/media/video-mode';
 import { exactly } from '../../devices/modes';
@@ -13,7 +14,9 @@ import {
   type StreamListener,
   type VideoSource,
 } from '../../devices/sources';
+import type { DecodingSource, PictureEncoder } from '../../recording/picture-encoder';
 import { Resampler } from '../../recording/timing/resampler';
+import { CopyEncoder } from './copy-encoder';
 import type { Reception } from './reception';
 
 /** What the camera and the microphone of a reception share. `onClose` is for one that owns its reception. */
@@ -44,11 +47,18 @@ abstract class StreamSource {
 }
 
 /** A reception that is ready, as a camera with one mode: whatever is being sent. */
-export class StreamCamera extends StreamSource implements VideoSource {
+export class StreamCamera extends StreamSource implements VideoSource, DecodingSource {
+  /** A sender holds pictures for a second before it skips them, and they may be as long again on the wire. */
+  readonly patienceUs = 2_500_000;
   private granted: VideoMode | null = null;
 
   get hasSound(): boolean {
     return this.reception.format?.sound != null;
+  }
+
+  copyEncoder(mode: VideoMode, rate: FrameRate): PictureEncoder | null {
+    const codec = this.reception.format?.decodedFrom;
+    return codec ? new CopyEncoder(codec, this.mode, { ...mode, rate }) : null;
   }
 
   async modes(): Promise<ModeRange[]> {

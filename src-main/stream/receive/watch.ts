@@ -1,4 +1,5 @@
 import type { CapstanError } from '@shared/errors';
+import { framePeriodUs } from '@shared/media/frame-rate';
 import type { CaptureParameters } from '@shared/parameters/parameters';
 import type { Report, StopReason } from '@shared/recording/report';
 import type { CameraFeed } from '../../recording/feeds/camera-feed';
@@ -6,6 +7,7 @@ import { Ledger } from '../../recording/ledger';
 import { type Feeds, planTake, subjectOf } from '../../recording/recording-plan';
 import { TICK_MS } from '../../recording/timing/silence-watch';
 import { Take } from '../../recording/timing/take';
+import { Watchdog } from '../../recording/watchdog';
 import { nowUs } from '../../system/clock';
 import { stoppable } from '../retry';
 
@@ -27,14 +29,28 @@ export async function watch(
     const plan = planTake(camera.mode, microphone?.format ?? null, request, ledger.seconds);
     const codec = camera.mode.pixelFormat === 'mjpeg' ? 'mjpeg' : 'rawvideo';
     ledger.subject = subjectOf(feeds, camera.mode, codec, plan, parameters.bitsPerSample);
-    return new Take(plan, ({ picture, sound, tally }) => {
-      ledger.countFrame(typeof picture === 'string' ? picture : null);
-      if (sound) ledger.countSound(sound);
-      ledger.countTally(tally);
-    });
+    return new Take(
+      plan,
+      ({ picture, sound, tally }) => {
+        ledger.countFrame(typeof picture === 'string' ? picture : null);
+        if (sound) ledger.countSound(sound);
+        ledger.countTally(tally);
+      },
+      camera.source.patienceUs,
+    );
   };
   let take = newTake();
-  camera.on('frame', (frame) => take.addFrame(frame));
+  const complaint = `${camera.source.info.name} has sent no picture`;
+  const watchdog = new Watchdog(
+    complaint,
+    framePeriodUs(camera.mode.rate),
+    parameters.stallSeconds,
+    () => undefined,
+  );
+  camera.on('frame', (frame) => {
+    watchdog.heard();
+    take.addFrame(frame);
+  });
   camera.on('mode', () => {
     ledger.countTally(take.finish());
     take = newTake();
@@ -44,6 +60,8 @@ export async function watch(
   const timer = setInterval(() => {
     take.tick(nowUs());
     if (take.complete) stop('duration');
+    const stall = watchdog.tick(nowUs());
+    if (stall) stop('stalled', stall);
   }, TICK_MS);
   try {
     await camera.start(parameters);
