@@ -95,9 +95,7 @@ describe.concurrent('working with other software', () => {
       ffmpeg('-i', path, ...words(`-vsync passthrough -pix_fmt ${format} -f rawvideo -`));
     expect(md5(await pixels(files[0], 'bgr24'))).toBe(md5(Buffer.concat(frames)));
     expect(await pixels(files[1], 'gray')).toEqual(Buffer.alloc(20 * 30 * 3, 99));
-    expect(Math.abs((await readFrames(out)).at(-1)!.seconds - (times.at(-1)! - times[0]!))).toBeLessThan(
-      0.6,
-    );
+    expect(Math.abs((await readFrames(out)).at(-1)!.seconds - (times.at(-1)! - times[0]!))).toBeLessThan(0.6);
   });
 
   test('raw frames are sent as blue, green, red, top row first, once the header is answered', async ({

@@ -17,9 +17,9 @@ export const electronPath = () =>
 export const sandboxSwitches = process.getuid?.() === 0 ? ['--no-sandbox'] : [];
 
 /** A screen of its own, so that tests never open windows on the developer's. */
-export async function startDisplay() {
+export async function startDisplay(more: string[] = []) {
   const args = ['-displayfd', '3', '-screen', '0', '1920x1200x24', '-nolisten', 'tcp', '-noreset'];
-  const xvfb = spawn('Xvfb', args, { stdio: ['ignore', 'ignore', 'ignore', 'pipe'] });
+  const xvfb = spawn('Xvfb', [...args, ...more], { stdio: ['ignore', 'ignore', 'ignore', 'pipe'] });
   await once(xvfb, 'spawn');
   const [number] = await once(xvfb.stdio[3] as Readable, 'data');
   return { name: `:${String(number).trim()}`, stop: () => void xvfb.kill() };

@@ -215,7 +215,11 @@ export class Recorder implements Recording {
     this.finishTake();
     const { mode, encoder, subject } = this.stage;
     const plan = planTake(mode, soundFormatOf(this.feeds, this.stepper), this.request, this.recordedSeconds);
-    this.take = new Take({ ...plan, originUs }, (slot) => this.queue.push(slot, encoder, subject), this.feeds.camera?.source.patienceUs);
+    this.take = new Take(
+      { ...plan, originUs },
+      (slot) => this.queue.push(slot, encoder, subject),
+      this.feeds.camera?.source.patienceUs,
+    );
     // The sound of a picture from before now has already gone by. A camera that starts now has no such pictures.
     this.takeFromUs = this.feeds.camera?.running && this.feeds.microphone ? nowUs() : -Infinity;
     if (!this.stepper && this.feeds.microphone?.running === false) this.take.endSound(true);
@@ -348,7 +352,9 @@ function stageFor(
   const plan = planTake(mode, sound, request);
   const { parameters, averageOf = 1 } = request;
   let encoder =
-    mode && plan.video && createEncoder(labelledMode(mode, parameters), plan.video.fileRate, parameters, feeds.camera?.source);
+    mode &&
+    plan.video &&
+    createEncoder(labelledMode(mode, parameters), plan.video.fileRate, parameters, feeds.camera?.source);
   if (encoder && averageOf > 1) encoder = new AveragingEncoder(encoder, feeds.camera!, mode!, averageOf);
   return {
     mode,

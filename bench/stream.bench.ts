@@ -1,0 +1,186 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { parseLink } from '../src-main/stream/link';
+import { callSender } from '../src-main/stream/receive/link-transports';
+import { Reception } from '../src-main/stream/receive/reception';
+import { endApp, launchApp, startDisplay } from '../e2e/support/app';
+import { preview, test } from '../e2e/support/capture-page';
+import { startCapstan, until } from '../e2e/support/cli';
+import { median, result, summary, treeUsage } from './measure';
+import { type Box, ScreenWatch } from './screen-watch';
+
+const RUNS = 3;
+const SECONDS = 10;
+const SETTLING_MS = 3000;
+const VIEWERS = 20;
+
+const PEER_CODING = {
+  copy: '-c:v copy',
+  h264: '-c:v libx264 -preset superfast -tune zerolatency -crf 22 -g 15 -pix_fmt yuv420p',
+};
+
+async function send(options: string, env?: Record<string, string>) {
+  const sender = startCapstan(`send --listen 127.0.0.1:0 ${options}`.split(' '), { env });
+  const link = await until(() => /^capstan:.*(?=\n)/.exec(sender.output.stdout)?.[0], 'the link');
+  return { link, pid: sender.child.pid!, stop: () => sender.child.kill('SIGINT') && sender.finished };
+}
+
+const percentile95 = (values: number[]) =>
+  values.toSorted((a, b) => a - b)[Math.floor(values.length * 0.95)]!;
+
+for (const [codec, limitMs] of [
+  ['copy', 50],
+  ['h264', 100],
+] as const) {
+  test(`from capture to the screen on B, 720p30 ${codec}, beside ffmpeg piped to mpv`, async ({
+    rig,
+    home,
+  }) => {
+    const camera = rig.plug({ formats: ['mjpeg'], sizes: ['1280x720'], rates: [30] });
+    const display = await startDisplay(['-fbdir', home]);
+    const screen = new ScreenWatch(home);
+    const measure = async (box: Box) => {
+      await until(() => screen.read(box).number !== null, 'the pattern on the screen');
+      await sleep(SETTLING_MS);
+      return screen.delaysMs(box, SECONDS);
+    };
+    let box!: Box;
+
+    const ours = async () => {
+      const sender = await send(`--video ${camera.id} --audio none --video-codec ${codec}`, rig.env);
+      const { app, page } = await launchApp(display.name, home, { env: { CAPSTAN_RECEIVE: sender.link } });
+      await page.waitForSelector('[data-drawn]');
+      // It lies over the picture's number.
+      await page
+        .getByRole('region', { name: 'Stream' })
+        .evaluate((element) => ((element.style.top = '12px'), (element.style.bottom = 'auto')));
+      const canvas = (await preview(page).boundingBox())!;
+      const window = await (await app.browserWindow(page)).evaluate((window) => window.getContentBounds());
+      box = { ...canvas, x: canvas.x + window.x, y: canvas.y + window.y };
+      const delays = await measure(box);
+      await Promise.all([endApp(app), sender.stop()]);
+      return delays;
+    };
+
+    const peer = async (more: string[]) => {
+      const input = `-v error -nostdin -fflags nobuffer -probesize 32 -f v4l2 -input_format mjpeg -i ${camera.id.slice('v4l2:'.length)}`;
+      const ffmpeg = spawn('ffmpeg', `${input} ${PEER_CODING[codec]} -flush_packets 1 -f nut -`.split(' '), {
+        env: { ...process.env, ...rig.env },
+        stdio: ['ignore', 'pipe', 'ignore'],
+      });
+      const [width, height] = [Math.round(box.width), Math.round(box.height)];
+      const window = [
+        '--vo=x11',
+        '--profile=sw-fast',
+        '--no-osc',
+        '--osd-level=0',
+        `--geometry=${width}x${height}+0+0`,
+      ];
+      const mpv = spawn(
+        'mpv',
+        ['--no-config', '--really-quiet', '--profile=low-latency', ...window, ...more, '-'],
+        {
+          env: { ...process.env, DISPLAY: display.name },
+          stdio: [ffmpeg.stdout, 'ignore', 'ignore'],
+        },
+      );
+      ffmpeg.stdout.destroy();
+      try {
+        return await measure({ x: 0, y: 0, width, height });
+      } finally {
+        await Promise.all([ffmpeg, mpv].map((child) => child.kill('SIGKILL') && once(child, 'exit')));
+      }
+    };
+
+    const runs = { ours: [] as number[][], timed: [] as number[][], untimed: [] as number[][] };
+    for (let run = 0; run < RUNS; run++) {
+      runs.ours.push(await ours());
+      runs.timed.push(await peer([]));
+      runs.untimed.push(await peer(['--untimed']));
+    }
+    screen.close();
+    display.stop();
+    const high = (each: number[][]) => each.map(percentile95);
+    const shown = summary(
+      runs.ours.map(({ length }) => length / SECONDS),
+      1,
+    );
+    const figures = `${summary(high(runs.ours), 0)} ms at the 95th percentile, median ${median(runs.ours.flat()).toFixed(0)} ms, ${shown} shown a second`;
+    result(`Delay, ${codec}`, figures, `at most ${limitMs} ms`, median(high(runs.ours)) <= limitMs);
+    for (const [name, theirs] of [
+      ['mpv --profile=low-latency', runs.timed],
+      ['the same with --untimed', runs.untimed],
+    ] as const) {
+      const ratio = median(high(runs.ours)) / median(high(theirs));
+      result(
+        `  beside ${name}`,
+        `${summary(high(theirs), 0)} ms, ratio ${ratio.toFixed(2)}`,
+        'at most 1',
+        ratio <= 1,
+      );
+    }
+  });
+}
+
+for (const options of [
+  '--mode 1280x720@30 --video-codec copy',
+  '--mode 640x360@30 --video-codec h264 --audio none',
+]) {
+  test(`${VIEWERS} viewers of ${options}`, async () => {
+    const sender = await send(`--video test ${options}`);
+    const viewers = [];
+    while (viewers.length < VIEWERS) {
+      viewers.push(startCapstan(['receive', sender.link, '--no-window', '--json']));
+      await sleep(1000);
+    }
+    await sleep(20_000);
+    const before = treeUsage(sender.pid);
+    await sleep(60_000);
+    const after = treeUsage(sender.pid);
+    await sender.stop();
+    const reports = await Promise.all(viewers.map(async ({ finished }) => (await finished).json.video));
+    const sum = (field: string) => reports.reduce((total, video) => total + video[field], 0);
+    const cores = ((after.cpuSeconds - before.cpuSeconds) / 60).toFixed(2);
+    result(
+      `${VIEWERS} viewers, ${options}`,
+      `${sum('inserted')} of ${sum('slots')} pictures missing; the sender uses ${cores} cores`,
+      'none',
+      sum('inserted') === 0,
+    );
+    const growth = after.megabytes / before.megabytes;
+    result(
+      "  the sender's memory",
+      `${after.megabytes.toFixed(0)} MB, ${growth.toFixed(2)} times that of a minute before`,
+      'flat',
+      growth < 1.1,
+    );
+  });
+}
+
+test('a late joiner, 720p30 H.264', async () => {
+  const sender = await send('--video test --video-codec h264');
+  const join = async () => {
+    const reception = new Reception(callSender(parseLink(sender.link, 'sender')));
+    reception.release();
+    await once(reception, 'frame');
+    return reception;
+  };
+  const first = await join();
+  const times = [];
+  for (let run = 0; run < 20; run++) {
+    // So that the joins fall all over the time between two key frames.
+    await sleep(run * 25);
+    const began = performance.now();
+    const late = await join();
+    times.push(performance.now() - began);
+    await late.close();
+  }
+  await Promise.all([first.close(), sender.stop()]);
+  result(
+    'From calling to the first decoded picture',
+    `${summary(times, 0)} ms`,
+    'within 1000 ms',
+    Math.max(...times) <= 1000,
+  );
+});
