@@ -9,4 +9,6 @@ export default defineConfig({
   timeout: 30 * 60_000,
   expect: { timeout: 30_000 },
   reporter: 'list',
+  // The rigs use the set-up scripts, which are ES modules that Node must load itself.
+  build: { external: ['**/scripts/**/*.mjs'] },
 });
