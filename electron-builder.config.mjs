@@ -107,6 +107,7 @@ const config = {
       NSCameraUsageDescription: 'Capstan shows and records the camera that you choose.',
       NSMicrophoneUsageDescription: 'Capstan records the microphone that you choose.',
       NSLocalNetworkUsageDescription: 'Capstan sends and receives live video when you ask it to.',
+      NSBonjourServices: ['_capstan._tcp'],
     },
     extraResources: [{ from: 'packaging/capstan.sh', to: 'bin/capstan' }],
   },
