@@ -12,6 +12,7 @@
         "core/clock.cc",
         "core/packet-queue.cc",
         "core/play-queue.cc",
+        "core/scale-avx2.cc",
         "core/scale.cc",
         "core/stored-picture.cc",
         "core/worker.cc"

@@ -213,7 +213,7 @@ void scale(Call info) {
   if (!from.liesWithin(source.ByteLength()) || !to.liesWithin(target.ByteLength())) {
     throw Napi::RangeError::New(info.Env(), "The picture is smaller than its format says");
   }
-  scalePlane(source.Data(), from, target.Data(), to);
+  scalePlane(source.Data(), from, target.Data(), to, info[4].ToBoolean().Value());
 }
 
 Napi::Object initialise(Napi::Env env, Napi::Object exports) {
@@ -227,6 +227,7 @@ Napi::Object initialise(Napi::Env env, Napi::Object exports) {
   addMethod(exports, "createSpeaker", createSpeaker);
   addMethod(exports, "createQueue", createQueue);
   addMethod(exports, "scalePlane", scale);
+  exports.Set("scalesWithVectors", canScaleWithVectors());
 #ifdef _WIN32
   addMethod(exports, "holdOffSleep", [](Call info) { windows::holdOffSleep(info[0].ToBoolean().Value()); });
 #endif

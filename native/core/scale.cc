@@ -1,53 +1,71 @@
 #include "scale.h"
 
 #include <algorithm>
+#include <array>
 #include <cstdlib>
 #include <vector>
 
+#include "scale-rows.h"
 #include "stored-picture.h"
 
 namespace capstan {
 namespace {
 
-constexpr int kWholeWeight = 256;
-
-// For each target pixel along one axis: its first source pixel, and `count` weights that add up to 256.
+// For each target pixel along one axis: its first source pixel, and `count` weights that add up to `whole`.
 struct Taps {
   int count = 1;
-  std::vector<int> first;
-  std::vector<uint16_t> weights;
+  std::vector<int32_t> first;
+  std::vector<int16_t> weights;
 
-  Taps(int from, int to) {
+  Taps(int from, int to, int whole) {
     count = std::min(from, from % to == 0 ? from / to : from / to + 2);
     for (int64_t pixel = 0; pixel < to; ++pixel) {
       const int64_t begin = pixel * from;
       const auto weightBefore = [&](int64_t source) {
-        return std::clamp<int64_t>(source * to - begin, 0, from) * kWholeWeight / from;
+        return std::clamp<int64_t>(source * to - begin, 0, from) * whole / from;
       };
       first.push_back(std::min(static_cast<int>(begin / to), from - count));
       for (int source = first.back(); source < first.back() + count; ++source) {
-        weights.push_back(static_cast<uint16_t>(weightBefore(source + 1) - weightBefore(source)));
+        weights.push_back(static_cast<int16_t>(weightBefore(source + 1) - weightBefore(source)));
       }
     }
   }
+
+  int fours() const { return (count + 3) / 4; }
+
+  // In the order that `ColumnMix` wants.
+  std::vector<int16_t> weightsInFours() const {
+    const size_t taps = static_cast<size_t>(count), width = first.size();
+    std::vector<int16_t> ordered(4 * static_cast<size_t>(fours()) * width);
+    for (size_t x = 0; x < width; ++x) {
+      for (size_t tap = 0; tap < taps; ++tap)
+        ordered[4 * (tap / 4 * width + x) + tap % 4] = weights[x * taps + tap];
+    }
+    return ordered;
+  }
 };
 
-// A fixed step lets the compiler use vector instructions.
-template <size_t Step>
-void addRow(uint16_t* sums, const uint8_t* row, size_t width, uint16_t weight) {
-  for (size_t x = 0; x < width; ++x) sums[x] = static_cast<uint16_t>(sums[x] + row[x * Step] * weight);
+// A fixed step lets the compiler use whatever vector instructions every processor has.
+template <int Step>
+void mixRowsPlain(const scaling::RowMix& mix, int16_t* sums, int from, int width) {
+  if (from == width) return;
+  std::fill(sums + from, sums + width, int16_t{0});
+  for (int tap = 0; tap < mix.count; ++tap) {
+    const uint8_t* row = mix.first + tap * mix.stride;
+    const int16_t weight = mix.weights[tap];
+    for (ptrdiff_t x = from; x < width; ++x) sums[x] = static_cast<int16_t>(sums[x] + row[x * Step] * weight);
+  }
 }
 
-// `FixedCount` is the number of taps where that is known at compile time, else zero.
-template <int FixedCount>
-void narrowRow(const uint16_t* sums, const Taps& taps, uint8_t* out, int step) {
-  const int count = FixedCount > 0 ? FixedCount : taps.count;
-  const uint16_t* weight = taps.weights.data();
-  for (const int first : taps.first) {
-    uint32_t total = 1u << 15;
-    for (int tap = 0; tap < count; ++tap) total += static_cast<uint32_t>(sums[first + tap]) * *weight++;
-    *out = static_cast<uint8_t>(total >> 16);
-    out += step;
+void mixColumnsPlain(const scaling::ColumnMix& mix, const int16_t* sums, uint8_t* out, int step, int from) {
+  for (int x = from; x < mix.width; ++x) {
+    int total = 1 << (scaling::kShift - 1);
+    for (int four = 0; four < mix.fours; ++four) {
+      const int16_t* values = sums + mix.first[x] + 4 * four;
+      const int16_t* weights = mix.weights + 4 * (four * mix.width + x);
+      for (int tap = 0; tap < 4; ++tap) total += values[tap] * weights[tap];
+    }
+    out[x * step] = static_cast<uint8_t>(total >> scaling::kShift);
   }
 }
 
@@ -61,22 +79,27 @@ bool Plane::liesWithin(size_t bytes) const {
   return lastRow >= 0 && std::max(offset, lastRow) + (width - 1) * step < size;
 }
 
-void scalePlane(const uint8_t* source, const Plane& from, uint8_t* target, const Plane& to) {
-  const Taps across(from.width, to.width), down(from.height, to.height);
-  const auto add = std::array{addRow<1>, addRow<2>, addRow<3>, addRow<4>}[static_cast<size_t>(from.step - 1)];
-  const auto narrow = across.count == 2   ? narrowRow<2>
-                      : across.count == 3 ? narrowRow<3>
-                      : across.count == 4 ? narrowRow<4>
-                                          : narrowRow<0>;
-  std::vector<uint16_t> sums(static_cast<size_t>(from.width));
-  const uint16_t* weight = down.weights.data();
-  for (int y = 0; y < to.height; ++y) {
-    std::fill(sums.begin(), sums.end(), uint16_t{0});
-    for (int tap = 0; tap < down.count; ++tap, ++weight) {
-      const int64_t row = from.offset + (down.first[static_cast<size_t>(y)] + tap) * from.stride;
-      if (*weight > 0) add(sums.data(), source + row, sums.size(), *weight);
-    }
-    narrow(sums.data(), across, target + to.offset + y * to.stride, to.step);
+bool canScaleWithVectors() { return scaling::avx2Rows() != nullptr; }
+
+void scalePlane(const uint8_t* source, const Plane& from, uint8_t* target, const Plane& to, bool plain) {
+  const Taps across(from.width, to.width, scaling::kAcrossWeight);
+  const Taps down(from.height, to.height, scaling::kDownWeight);
+  const std::vector<int16_t> weights = across.weightsInFours();
+  const scaling::ColumnMix columns{across.first.data(), weights.data(), across.fours(), to.width};
+  const scaling::VectorRows* vectors = plain ? nullptr : scaling::avx2Rows();
+  const std::array byStep{mixRowsPlain<1>, mixRowsPlain<2>, mixRowsPlain<3>, mixRowsPlain<4>};
+  // Three more, since the last four taps may reach beyond the row.
+  std::vector<int16_t> sums(static_cast<size_t>(from.width) + 3);
+  for (size_t y = 0; y < down.first.size(); ++y) {
+    scaling::RowMix rows{source + from.offset + down.first[y] * from.stride,
+                         static_cast<ptrdiff_t>(from.stride), from.step,
+                         &down.weights[y * static_cast<size_t>(down.count)], down.count};
+    while (rows.weights[rows.count - 1] == 0) --rows.count;
+    const int mixed = vectors ? vectors->mixRows(rows, sums.data(), from.width) : 0;
+    byStep[static_cast<size_t>(from.step - 1)](rows, sums.data(), mixed, from.width);
+    uint8_t* out = target + to.offset + static_cast<int64_t>(y) * to.stride;
+    const int done = vectors ? vectors->mixColumns(columns, sums.data(), out, to.step) : 0;
+    mixColumnsPlain(columns, sums.data(), out, to.step, done);
   }
 }
 

@@ -16,7 +16,10 @@ struct Plane {
   bool liesWithin(size_t bytes) const;
 };
 
-// Each pixel of the target becomes the mean of the area that it covers in the source.
-void scalePlane(const uint8_t* source, const Plane& from, uint8_t* target, const Plane& to);
+bool canScaleWithVectors();
+
+// Each pixel of the target becomes the mean of the area that it covers in the source. Vector instructions are
+// used where the processor has them, unless `plain`; the result is the same.
+void scalePlane(const uint8_t* source, const Plane& from, uint8_t* target, const Plane& to, bool plain);
 
 }  // namespace capstan

@@ -1,19 +1,19 @@
 import { CapstanError } from '@shared/errors';
 import type { ExportOptions } from '@shared/player/export-options';
 import { AviWriter } from '../formats/avi/avi-writer';
-import { type ByteSink, FileSink } from '../formats/byte-sink';
+import type { ByteSink } from '../formats/byte-sink';
 import type { InfoTags } from '../formats/riff-encode';
 import { WavWriter } from '../formats/wav/wav-writer';
 import type { Clip } from '../playback/clip';
 import { throwIfCancelled } from '../playback/ffmpeg-pipes';
 import { TAG_NAMES } from '../playback/stored-clip';
 import { writeWholeFile } from '../system/pending-file';
+import { BlockSink } from './block-sink';
 import { type ExportPlan, type ExportRun, streamPlanOf } from './export-plan';
 import { interleave } from './interleave';
 import { chosenTracks, planSound } from './sound-plan';
 import type { FrameSpan, Span } from './span';
 import { planVideo } from './video-plan';
-import { WriteBehindSink } from './write-behind-sink';
 
 /** The headers and the first reserved index of one track. */
 const AVI_TRACK_OVERHEAD_BYTES = 66_000;
@@ -97,7 +97,7 @@ async function writeThroughSink(
   fill: (sink: ByteSink) => Promise<void>,
 ): Promise<string[]> {
   await writeWholeFile(path, replace, async (temporaryPath) => {
-    const sink = new WriteBehindSink(await FileSink.open(temporaryPath));
+    const sink = await BlockSink.open(temporaryPath);
     try {
       await fill(sink);
       await sink.flush();

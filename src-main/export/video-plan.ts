@@ -42,7 +42,8 @@ export async function planVideo(
   const copy = await copyOf(track, span);
   if ('bitmap' in copy) {
     const format = trackFormat(track, span, copy.bitmap);
-    const start: VideoPlan['start'] = (signal) => Promise.resolve({ format, packets: copy.packets(signal) });
+    const start: VideoPlan['start'] = (signal) =>
+      Promise.resolve({ format, packets: copy.packets(signal, true) });
     return { codec: track.info.codec, copied: true, reason: null, bytes: copy.bytes, notes: [], start };
   }
   if (asked === 'copy') throw copyRefusal(copy.obstacle);

@@ -8,8 +8,20 @@ export interface ByteSource {
   readonly name: string;
   readonly size: number;
   /** Shorter than asked at the end of the source, so a length from a file never allocates more than the file holds. */
-  read(position: number, length: number): Promise<Buffer>;
+  read(position: number, length: number, room?: Room): Promise<Buffer>;
   close(): Promise<void>;
+}
+
+/** Memory that is read into again and again, since fresh memory costs more than the read itself. */
+export class Room {
+  private bytes = Buffer.alloc(0);
+
+  for(length: number): Buffer {
+    // No larger than it must be, since a message port sends all of a buffer.
+    if (length > this.bytes.length || length < this.bytes.length / 2)
+      this.bytes = Buffer.allocUnsafeSlow(length);
+    return this.bytes.subarray(0, length);
+  }
 }
 
 export class FileSource implements ByteSource {
@@ -31,8 +43,9 @@ export class FileSource implements ByteSource {
     }
   }
 
-  async read(position: number, length: number): Promise<Buffer> {
-    const bytes = Buffer.allocUnsafeSlow(Math.max(0, Math.min(length, this.size - position)));
+  async read(position: number, length: number, room?: Room): Promise<Buffer> {
+    const size = Math.max(0, Math.min(length, this.size - position));
+    const bytes = room?.for(size) ?? Buffer.allocUnsafeSlow(size);
     let filled = 0;
     try {
       while (filled < bytes.length) {

@@ -1,4 +1,4 @@
-import type { ByteSource } from './byte-source';
+import { type ByteSource, Room } from './byte-source';
 
 /** Reads this large keep a disk streaming, and stay in the processor's cache on their way to a writer. */
 const SPAN_BYTES = 2 * 1024 * 1024;
@@ -80,16 +80,21 @@ export interface StoredChunk {
   data: Buffer | null;
 }
 
-/** The chunks from `from` up to `to`, read in large spans, with the next span read while this one is used. */
+/**
+ * The chunks from `from` up to `to`, read in large spans, with the next span read while this one is used.
+ * With `lent`, two buffers take turns, so a chunk lasts only until the next is asked for.
+ */
 export async function* readChunks(
   source: ByteSource,
   table: ChunkTable,
   from: number,
   to: number,
+  lent = false,
 ): AsyncGenerator<StoredChunk> {
+  const buffers = lent ? [new Room(), new Room()] : [];
   const begin = (first: number): Promise<StoredChunk[]> | null => {
     if (first >= Math.min(to, table.length)) return null;
-    const span = readSpan(source, table, first, Math.min(to, table.length));
+    const span = readSpan(source, table, first, Math.min(to, table.length), buffers.reverse()[0]);
     // A reader that stops early never asks for this span.
     span.catch(() => undefined);
     return span;
@@ -114,6 +119,7 @@ async function readSpan(
   table: ChunkTable,
   first: number,
   limit: number,
+  room?: Room,
 ): Promise<StoredChunk[]> {
   const start = Math.max(0, table.offset(first) - CHUNK_HEADER_BYTES);
   let end = table.offset(first) + table.size(first);
@@ -124,7 +130,7 @@ async function readSpan(
     if (offset < end || offset - end > GAP_BYTES || nextEnd - start > SPAN_BYTES) break;
     end = nextEnd;
   }
-  const bytes = await source.read(start, end - start);
+  const bytes = await source.read(start, end - start, room);
   return Array.from({ length: last - first }, (_, step) => {
     const index = first + step;
     const [at, size] = [table.offset(index) - start, table.size(index)];

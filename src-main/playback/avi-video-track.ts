@@ -152,14 +152,14 @@ export class AviVideoTrack implements VideoTrack {
       bitmap: from > 0 ? this.bitmap : this.video.bitmap,
       bytes: chunks.bytesBefore(to) - chunks.bytesBefore(first),
       reordered,
-      packets: () => this.packets(from, to, first),
+      packets: (_, lent) => this.packets(from, to, first, lent),
     };
   }
 
   /** A cut that begins on an empty frame begins with the picture that the frame holds, that of `first`. */
-  private async *packets(from: number, to: number, first: number): AsyncGenerator<VideoPacket> {
+  private async *packets(from: number, to: number, first: number, lent = false): AsyncGenerator<VideoPacket> {
     const intra = isIntraCodec(this.info.codec);
-    for await (const chunk of readChunks(this.source, this.chunks, from, to)) {
+    for await (const chunk of readChunks(this.source, this.chunks, from, to, lent)) {
       const index = chunk.index === from ? first : chunk.index;
       const data =
         (index === chunk.index ? chunk.data : await readChunk(this.source, this.chunks, index)) ??

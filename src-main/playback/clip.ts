@@ -67,7 +67,8 @@ export interface PacketCopy {
   bytes: number;
   /** The frames are stored in another order than they are shown. */
   reordered: boolean;
-  packets(signal?: AbortSignal): AsyncGenerator<VideoPacket>;
+  /** With `lent`, a packet's bytes may be overwritten once the next is asked for. */
+  packets(signal?: AbortSignal, lent?: boolean): AsyncGenerator<VideoPacket>;
 }
 
 export interface VideoTrack {

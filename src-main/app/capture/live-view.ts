@@ -1,5 +1,6 @@
 import type { CaptureContract, LiveFigures } from '@shared/capture/contract';
 import { framePeriodUs } from '@shared/media/frame-rate';
+import { Room } from '../../formats/byte-source';
 import { toScreenPicture } from '../../pictures';
 import type { CameraFeed } from '../../recording/feeds/camera-feed';
 import { expectedBytesPerSecond, freeBytes } from '../../recording/files/disk-space';
@@ -17,6 +18,7 @@ const NO_SIGNAL_US = 1_000_000;
 export class LiveView {
   private readonly timer = setInterval(() => this.tick(), TICK_MS);
   private readonly silence = new SilenceWatch();
+  private readonly room = new Room();
   private history: LiveFigures['history'] = [];
   private ticks = 0;
   private wasQuiet = false;
@@ -39,7 +41,10 @@ export class LiveView {
       const oneField = method.name === 'tape' && method.deinterlace && mode.height > 288;
       if (damaged || (previewRate > 0 && timeUs < dueUs - framePeriodUs(mode.rate) / 2)) return;
       dueUs = previewRate > 0 ? Math.max(dueUs + 1e6 / previewRate, timeUs) : 0;
-      this.window.pictures.offer((shown) => toScreenPicture(data, mode, shown, oneField), count);
+      this.window.pictures.offer(
+        (shown) => toScreenPicture(data, mode, shown, { oneField, room: this.room }),
+        count,
+      );
     });
   }
 
