@@ -26,7 +26,12 @@ export default defineConfig({
       ...nodeBuild,
       license,
       rollupOptions: {
-        input: { app: 'src-main/app/main.ts', cli: 'src-main/cli/main.ts' },
+        input: {
+          app: 'src-main/app/main.ts',
+          cli: 'src-main/cli/main.ts',
+          'mci-call': 'src-main/cli/mci/quick-call.ts',
+          'mci-background': 'src-main/cli/mci/background-main.ts',
+        },
         output: { format: 'cjs' },
       },
     },

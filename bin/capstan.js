@@ -20,7 +20,9 @@ function finishInstalling() {
 
 if (existsSync(built)) {
   finishInstalling();
-  require(built);
+  // One MCI command is sent without loading the rest of Capstan, which would take several times as long.
+  const sent = process.argv[2] === 'mci' && require(join(root, 'out', 'main', 'mci-call.js')).quickCall();
+  if (!sent) require(built);
 } else {
   console.error(`capstan: Capstan is not built yet. Run "npm run build" in ${root}.`);
   process.exitCode = 1;

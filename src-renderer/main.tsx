@@ -10,6 +10,10 @@ const PAGES: Record<string, () => Promise<ComponentType>> = {
     import('./capture/CaptureWindow').then(({ ready, CaptureWindow }) => ready.then(() => CaptureWindow)),
   player: () =>
     import('./player/PlayerWindow').then(({ ready, PlayerWindow }) => ready.then(() => PlayerWindow)),
+  mci: () =>
+    import('./mci/ConsoleWindow').then(({ ready, ConsoleWindow }) => ready.then(() => ConsoleWindow)),
+  overlay: () =>
+    import('./overlay/DeviceWindow').then(({ ready, DeviceWindow }) => ready.then(() => DeviceWindow)),
 };
 
 const root = createRoot(document.getElementById('root')!);

@@ -1,5 +1,12 @@
 import { join } from 'node:path';
-import { app, BrowserWindow, Menu, type MenuItemConstructorOptions, nativeTheme } from 'electron';
+import {
+  app,
+  BrowserWindow,
+  type BrowserWindowConstructorOptions,
+  Menu,
+  type MenuItemConstructorOptions,
+  nativeTheme,
+} from 'electron';
 import { CapstanError, messageOf } from '@shared/errors';
 import {
   CHANNELS,
@@ -22,6 +29,8 @@ export interface AppWindowOptions<C extends Contract> {
   title: string;
   width: number;
   height: number;
+  /** Overrules the usual options of the window. */
+  browser?: BrowserWindowConstructorOptions;
   state: C['state'];
   commands: C['commands'];
   handlers: Handlers<C>;
@@ -47,6 +56,7 @@ export class AppWindow<C extends Contract> {
       minHeight: 480,
       backgroundColor: nativeTheme.shouldUseDarkColors ? '#17191c' : '#f5f6f8',
       icon: join(installRoot(), 'resources/icon.png'),
+      ...options.browser,
       webPreferences: {
         preload: join(installRoot(), 'out/preload/preload.js'),
         sandbox: true,

@@ -2,11 +2,17 @@ import { EventEmitter } from 'node:events';
 import { app, dialog, type MenuItemConstructorOptions } from 'electron';
 
 /** Lets one window ask for another without knowing it. */
-export const windowRequests = new EventEmitter<{ capture: [] }>();
+export const windowRequests = new EventEmitter<{ capture: []; mci: [] }>();
 
 export const CAPTURE_WINDOW_ITEM: MenuItemConstructorOptions = {
   label: 'Capture Window',
   click: () => windowRequests.emit('capture'),
+};
+
+export const MCI_CONSOLE_ITEM: MenuItemConstructorOptions = {
+  id: 'mciConsole',
+  label: 'MCI Console',
+  click: () => windowRequests.emit('mci'),
 };
 
 /** Text fields need these on macOS, where the shortcuts come from the menu. */

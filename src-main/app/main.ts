@@ -6,6 +6,8 @@ import { homeFolder, installRoot } from '../system/paths';
 import { captureClosed, closeCapture, openCaptureWindow } from './capture/capture-window';
 import { windowRequests } from './common-menus';
 import { clipArguments } from './launch-arguments';
+import { consoleClosed, openConsole } from './mci/console-window';
+import { isMciScreen, serveMciScreen } from './mci/screen-process';
 import { openPlayer } from './player/player-window';
 import { lockDownPages } from './security';
 import { launchLink } from './stream/stream-controls';
@@ -24,8 +26,10 @@ Menu.setApplicationMenu(null);
 
 const launchClips = clipArguments(process.argv, process.cwd(), installRoot());
 
-// The window of `capstan receive` belongs to that command, and ends with it.
-if (launchLink || app.requestSingleInstanceLock(launchClips)) {
+// The windows of `capstan mci` and `capstan receive` belong to those commands, and end with them.
+if (isMciScreen) {
+  serveMciScreen();
+} else if (launchLink || app.requestSingleInstanceLock(launchClips)) {
   // The clips come as data, since Chromium reorders the second instance's own arguments.
   app.on('second-instance', (_event, _argv, _folder, clips) =>
     openWindows(Array.isArray(clips) ? clips.map(String) : []),
@@ -35,9 +39,13 @@ if (launchLink || app.requestSingleInstanceLock(launchClips)) {
     if (app.isReady()) openWindows([path]);
     else launchClips.push(path);
   });
-  app.on('window-all-closed', () => void captureClosed().then(() => app.quit()));
+  app.on(
+    'window-all-closed',
+    () => void Promise.all([captureClosed(), consoleClosed()]).then(() => app.quit()),
+  );
 
   windowRequests.on('capture', () => openWindows([]));
+  windowRequests.on('mci', openConsole);
 
   void app.whenReady().then(async () => {
     lockDownPages();

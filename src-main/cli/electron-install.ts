@@ -33,6 +33,12 @@ export function findElectron(): ElectronInstall | null {
   }
 }
 
+/** What Electron needs on its command line to start Capstan. */
+export function appArguments({ packaged }: ElectronInstall): string[] {
+  // Chromium refuses to run as root inside its sandbox.
+  return [...(packaged ? [] : [installRoot()]), ...(process.getuid?.() === 0 ? ['--no-sandbox'] : [])];
+}
+
 export function hasDisplay(): boolean {
   return process.platform !== 'linux' || Boolean(process.env.DISPLAY || process.env.WAYLAND_DISPLAY);
 }

@@ -10,6 +10,7 @@ import { addRecordCommand } from './record-command';
 import { addGrabCommand } from './grab-command';
 import { addExportCommand } from './export-command';
 import { addInfoCommand } from './info-command';
+import { addDeckSource, addMciCommand } from './mci/mci-command';
 import { printNotice } from './output';
 import { addRepairCommand } from './repair-command';
 import { addStopMotionCommand } from './stop-motion-command';
@@ -30,6 +31,7 @@ const COMMANDS: ((program: Command) => void)[] = [
   addInfoCommand,
   addExportCommand,
   addRepairCommand,
+  addMciCommand,
   addSendCommand,
   addReceiveCommand,
   addSendersCommand,
@@ -47,6 +49,7 @@ async function main(): Promise<void> {
     for (const message of await recoverInterruptedRecordings()) printNotice(message);
   });
   addStreamSources();
+  addDeckSource();
   for (const addCommand of COMMANDS) addCommand(program);
   await program.parseAsync(process.argv.slice(2), { from: 'user' });
 }

@@ -6,8 +6,7 @@ import type { Command } from 'commander';
 import { CapstanError } from '@shared/errors';
 import { isAddress } from '../playback/ffmpeg-source';
 import { openClip, withClip } from '../playback/open-clip';
-import { installRoot } from '../system/paths';
-import { findElectron, hasDisplay, missingElectronMessage } from './electron-install';
+import { appArguments, findElectron, hasDisplay, missingElectronMessage } from './electron-install';
 import { withInterrupt } from './interrupt';
 
 export function addOpenCommand(program: Command): void {
@@ -45,13 +44,7 @@ export async function runApp(
     );
   const electron = findElectron();
   if (!electron) throw new CapstanError('failed', missingElectronMessage());
-  // Chromium refuses to run as root inside its sandbox.
-  const switches = process.getuid?.() === 0 ? ['--no-sandbox'] : [];
-  const args = [
-    ...(electron.packaged ? [] : [installRoot()]),
-    ...switches,
-    ...(file === undefined ? [] : ['--', file]),
-  ];
+  const args = [...appArguments(electron), ...(file === undefined ? [] : ['--', file])];
   const app = spawn(electron.path, args, {
     stdio: ['ignore', 'ignore', 'pipe'],
     env: { ...process.env, ...env, ELECTRON_RUN_AS_NODE: undefined },

@@ -3,6 +3,7 @@ import { crc32, deflate } from 'node:zlib';
 import { CapstanError } from '@shared/errors';
 import { dibRowBytes, type PictureFormat, type Size } from '@shared/media/picture-format';
 import { runFfmpeg } from '../ffmpeg/process';
+import { bmpFile } from '../formats/bmp';
 import { bitmapFormatOf, encodeBitmapFormat } from '../formats/stream-formats';
 import { ffmpegInputArgs, fromFfmpegFrame, toFfmpegFrame } from './ffmpeg-pictures';
 import { standaloneJpeg } from './jpeg';
@@ -23,14 +24,16 @@ export async function encodeStill(
   data: Uint8Array,
   format: PictureFormat,
   kind: StillFormat,
+  jpegQuality = 100,
 ): Promise<Uint8Array> {
   const compressed = format.pixelFormat === 'mjpeg';
   if (compressed && kind === 'jpeg') return standaloneJpeg(data);
   const rgb: PictureFormat = { pixelFormat: 'rgb24', width: format.width, height: format.height };
   const dib = compressed ? await decodeJpeg(data, rgb) : toStoredRgb24(data, format);
-  if (kind === 'bmp') return encodeBmp(dib, rgb);
+  if (kind === 'bmp') return bmpFile(encodeBitmapFormat(bitmapFormatOf(rgb)), dib);
   if (kind === 'png') return encodePng(dib, rgb);
-  const encode = ['-vf', `scale=${EXACT_COLOURS}`, '-pix_fmt', 'yuvj444p', '-c:v', 'mjpeg', '-q:v', '2'];
+  const encode = ['-vf', `scale=${EXACT_COLOURS}`, '-pix_fmt', 'yuvj444p', '-c:v', 'mjpeg'];
+  encode.push('-q:v', String(Math.round(31 - (29 * jpegQuality) / 100)));
   return runFfmpeg('make a JPEG', [...ffmpegInputArgs(rgb), ...encode, '-f', 'mjpeg', 'pipe:1'], {
     input: toFfmpegFrame(dib, rgb),
   });
@@ -47,15 +50,6 @@ async function decodeJpeg(data: Uint8Array, rgb: PictureFormat): Promise<Uint8Ar
     throw new CapstanError('failed', 'The picture is damaged and cannot be decoded. Try another frame.');
   }
   return fromFfmpegFrame(pixels, rgb);
-}
-
-function encodeBmp(dib: Uint8Array, format: PictureFormat): Buffer {
-  const info = encodeBitmapFormat(bitmapFormatOf(format));
-  const header = Buffer.alloc(14);
-  header.write('BM');
-  header.writeUInt32LE(header.length + info.length + dib.length, 2);
-  header.writeUInt32LE(header.length + info.length, 10);
-  return Buffer.concat([header, info, dib]);
 }
 
 async function encodePng(dib: Uint8Array, { width, height }: Size): Promise<Buffer> {

@@ -25,6 +25,8 @@ const WATCH_MS = 50;
 export interface PlayerHost {
   /** Null when there is no loudspeaker. The clip then plays by the computer's clock. */
   openOutput(format: SoundFormat): Promise<SoundOutput | null>;
+  /** The mix of sound that will be heard this much later, for fades. Otherwise the player's own `mix`. */
+  mix?(aheadUs: number): Mix;
   show?(picture: ScreenPicture, frame: number): void;
   /** The status has changed, other than by the passing of time. */
   onChange?(): void;
@@ -211,7 +213,10 @@ export class Player {
     const firstPicture = this.showFrameAt(passage.fromUs, signal);
     const output = track ? await this.openOutput(track) : null;
     if (signal.aborted) return;
-    const sound = track && output && new SoundFeed(track, output, passage, () => this.mix);
+    const sound =
+      track &&
+      output &&
+      new SoundFeed(track, output, passage, (aheadUs) => this.host.mix?.(aheadUs) ?? this.mix);
     if (sound) void this.keep(sound.run(firstPicture, signal, (error) => this.trouble(error)));
     await firstPicture;
     if (signal.aborted) return;

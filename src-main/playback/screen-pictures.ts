@@ -13,6 +13,8 @@ export interface View {
   /** The size at which the whole picture is drawn. Pictures are never enlarged to it. */
   size: Size;
   deinterlace: boolean;
+  /** JPEG is decoded too, for a host that works on the pixels. */
+  decoded?: boolean;
 }
 
 export interface ShownPicture {
@@ -22,7 +24,11 @@ export interface ShownPicture {
 
 /** Whether each picture can be had at once, in any order. */
 export function isRandomAccess(track: VideoTrack, view: View): boolean {
-  return track.stored !== null && !view.deinterlace;
+  return (
+    track.stored !== null &&
+    !view.deinterlace &&
+    !(view.decoded && track.stored.format.pixelFormat === 'mjpeg')
+  );
 }
 
 /** Pictures for a screen, from the one that is showing at `fromUs`. Always through ffmpeg. */

@@ -41,7 +41,7 @@ export class SoundFeed {
     private readonly track: SoundTrack,
     private readonly output: SoundOutput,
     private readonly passage: Passage,
-    private readonly mix: () => Mix,
+    private readonly mix: (aheadUs: number) => Mix,
   ) {
     this.mixer = new SoundMixer(output.format.sampleRate);
   }
@@ -93,8 +93,9 @@ export class SoundFeed {
       await sleep(TOP_UP_MS);
     // After an abort the loudspeaker may already belong to the next passage.
     if (signal.aborted) return;
-    output.write(this.mixer.apply(stereo, this.mix()));
     this.written += stereo.length / STEREO;
+    const aheadUs = ((this.written - output.heardSamples()) * 1e6) / output.format.sampleRate;
+    output.write(this.mixer.apply(stereo, this.mix(aheadUs)));
   }
 
   private async *between(fromUs: number, toUs: number, signal: AbortSignal): AsyncGenerator<Float32Array> {

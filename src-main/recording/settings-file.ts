@@ -24,7 +24,7 @@ export class SettingsFile {
   /** A file that cannot be used is set aside, never overwritten, and `warn` is told. */
   static async load(warn: (message: string) => void): Promise<SettingsFile> {
     try {
-      return new SettingsFile(await read(), warn);
+      return new SettingsFile(await readSettings(), warn);
     } catch (error) {
       const aside = `${settingsPath()}.set-aside-${new Date().toISOString().replace(/\D/g, '').slice(0, 14)}`;
       const kept = await rename(settingsPath(), aside).then(
@@ -61,11 +61,11 @@ export class SettingsFile {
 
 /** The input, standard, crop and controls that were set for this camera in the window. */
 export async function readCameraSettings({ stableKey, ambiguous }: DeviceInfo): Promise<SourceSettings> {
-  const settings = ambiguous ? null : await read().catch(() => null);
+  const settings = ambiguous ? null : await readSettings().catch(() => null);
   return settings?.cameras[stableKey]?.source ?? {};
 }
 
-async function read(): Promise<Settings> {
+export async function readSettings(): Promise<Settings> {
   let stored: unknown;
   try {
     stored = JSON.parse(await readTextFile(settingsPath()));

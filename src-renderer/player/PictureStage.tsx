@@ -1,6 +1,7 @@
-import { type CSSProperties, type ReactElement, useEffect, useMemo, useRef } from 'react';
+import { type ReactElement, useEffect, useMemo, useRef } from 'react';
 import { type VideoInfo, uprightPixelAspect, uprightSize } from '@shared/player/clip-info';
-import { type Rect, destinationOf, panned, sourceOf, wholePictureIn } from '@shared/player/framing';
+import { destinationOf, panned, sourceOf, wholePictureIn } from '@shared/player/framing';
+import { boxOf } from '../picture/box';
 import { PictureCanvas } from '../picture/PictureCanvas';
 import { useMain, usePage } from './connection';
 import { perform, place, zoom } from './perform';
@@ -9,8 +10,6 @@ import { useSize } from './use-size';
 const WHEEL_PIXELS_TO_DOUBLE = 400;
 /** From this enlargement on, the picture's own pixels are shown as they are. */
 const BLOCKY_FROM = 4;
-
-const boxOf = ({ x, y, width, height }: Rect): CSSProperties => ({ left: x, top: y, width, height });
 
 /** The picture. The wheel zooms about the pointer, and dragging pans. */
 export function PictureStage({ video }: { video: VideoInfo }): ReactElement {

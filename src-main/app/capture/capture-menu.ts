@@ -3,7 +3,7 @@ import { type CaptureContract, SETTINGS_DIALOGS, type SettingsDialog } from '@sh
 import type { Handlers } from '@shared/ipc/contract';
 import type { Settings } from '@shared/settings';
 import type { AppWindow } from '../app-window';
-import { EDIT_MENU, HELP_MENU } from '../common-menus';
+import { EDIT_MENU, HELP_MENU, MCI_CONSOLE_ITEM } from '../common-menus';
 import { chooseClips, openRecentMenu } from '../player/player-window';
 
 export interface MenuActions extends Handlers<CaptureContract> {
@@ -46,6 +46,8 @@ export function showCaptureMenu(window: AppWindow<CaptureContract>, actions: Men
         { type: 'separator' },
         item('Choose the folder for recordings…', actions.chooseFolder, idle),
         item('Show the folder', actions.showFolder),
+        { type: 'separator' },
+        { ...MCI_CONSOLE_ITEM, enabled: !modal },
         { type: 'separator' },
         { role: 'close' },
         { role: 'quit' },

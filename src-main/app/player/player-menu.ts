@@ -1,7 +1,7 @@
 import type { MenuItemConstructorOptions } from 'electron';
 import { PLAYER_ACTIONS, type PlayerAction } from '@shared/player/actions';
 import type { PlayerState } from '@shared/player/player-contract';
-import { CAPTURE_WINDOW_ITEM, EDIT_MENU, HELP_MENU } from '../common-menus';
+import { CAPTURE_WINDOW_ITEM, EDIT_MENU, HELP_MENU, MCI_CONSOLE_ITEM } from '../common-menus';
 import { playerMemory, remember } from './player-memory';
 
 const SEPARATOR: MenuItemConstructorOptions = { type: 'separator' };
@@ -52,6 +52,7 @@ export function playerMenu(
         ...items(true, 'open', 'openAddress'),
         recent,
         CAPTURE_WINDOW_ITEM,
+        MCI_CONSOLE_ITEM,
         SEPARATOR,
         ...items(seekable, 'export'),
         ...items(seekable && picture, 'saveFrame', 'copyFrame'),

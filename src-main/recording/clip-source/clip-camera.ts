@@ -8,6 +8,7 @@ import {
   type BufferState,
   type CapturedFrame,
   QUEUE_LIMIT_BYTES,
+  type Stepper,
   type StreamListener,
   type Transport,
   type VideoSource,
@@ -23,6 +24,8 @@ import { clipDevice, PacedLoop, type Playhead, playheadOf } from './playhead';
 export class ClipCamera implements VideoSource {
   readonly fallbackReason = null;
   readonly transport: Transport;
+  /** Told how far the clip has been played or stepped, for a deck that follows it. */
+  onPosition?: (timeUs: number) => void;
   private readonly mode: VideoMode;
   private span: FrameSpan;
   private loop: PacedLoop | null = null;
@@ -38,7 +41,7 @@ export class ClipCamera implements VideoSource {
     this.span = spanOf(video, 0, null);
     this.transport = {
       cue: (fromMs, toMs) => void (this.span = spanOf(video, fromMs, toMs)),
-      step: (options) => clipStepper(video, clip.sounds[0], this.span, options),
+      step: (options) => this.followed(clipStepper(video, clip.sounds[0], this.span, options)),
     };
     playhead.cameras += 1;
   }
@@ -57,6 +60,10 @@ export class ClipCamera implements VideoSource {
 
   get hasSound(): boolean {
     return this.clip.sounds.length > 0;
+  }
+
+  get lengthUs(): number {
+    return this.video.timeline.timeOf(this.video.timeline.frames);
   }
 
   async modes(): Promise<ModeRange[]> {
@@ -99,6 +106,7 @@ export class ClipCamera implements VideoSource {
             keyFrame: true,
             damaged: false,
           });
+          this.onPosition?.((span.first + sequence) * periodUs);
         }
         if (sequence === 0)
           throw new CapstanError(
@@ -141,5 +149,17 @@ export class ClipCamera implements VideoSource {
     this.playhead.cameras -= 1;
     await this.stop();
     await this.clip.close();
+  }
+
+  private followed(stepper: Stepper): Stepper {
+    let frame = this.span.first;
+    const passed = (): void => this.onPosition?.(++frame * framePeriodUs(this.mode.rate));
+    async function* steps(): ReturnType<Stepper['steps']> {
+      for await (const step of stepper.steps()) {
+        passed();
+        yield step;
+      }
+    }
+    return { ...stepper, steps };
   }
 }

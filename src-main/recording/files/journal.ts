@@ -62,7 +62,7 @@ export async function claimAbandonedNotes(): Promise<Note[]> {
   return notes;
 }
 
-function isRunning(pid: number): boolean {
+export function isRunning(pid: number): boolean {
   try {
     // A killed process answers to its id until its parent collects it.
     return (
