@@ -32,7 +32,7 @@ import { OneAtATime } from './one-at-a-time';
 import { RecordingControl } from './recording-control';
 import { RecentClips } from './recordings-folder';
 
-const DEVICE_POLL_MS = 1000;
+const DEVICE_POLL_MS = { usual: 1000, idle: 2500 };
 const WHILE_RECORDING = 'That cannot be changed while recording. Stop first.';
 const MICROPHONE_PARAMETERS: ParameterName[] = [
   'fCaptureAudio',
@@ -112,7 +112,10 @@ class CaptureWindow {
     this.microphone = new MicrophoneControl({
       ...host,
       camerasOwn: () => ownMicrophoneId(this.camera.feed?.source),
-      onState: (microphone) => window.update({ microphone }),
+      onState: (microphone) => {
+        window.update({ microphone });
+        this.live.wake();
+      },
     });
     this.camera = new CameraControl({
       ...host,
@@ -339,19 +342,31 @@ class CaptureWindow {
 
   private async pollDevices(): Promise<void> {
     try {
-      const [cameras, microphones] = await Promise.all([listCameras(), listMicrophones()]);
-      if (this.window.browser.isDestroyed()) return;
-      const { state } = this.window;
-      if (JSON.stringify([cameras, microphones]) !== JSON.stringify([state.cameras, state.microphones]))
-        this.window.update({ cameras, microphones });
+      // The picture does not wait for the microphones, whose list may need ffmpeg.
+      const listing = listMicrophones();
+      const cameras = await listCameras();
+      if (!this.showDevices({ cameras })) return;
       await this.camera.follow(cameras);
+      const microphones = await listing;
+      if (!this.showDevices({ microphones })) return;
       await this.microphone.follow(microphones);
       await this.methods.follow();
     } catch (error) {
       logError('listing devices', error);
     }
+    const pauseMs = DEVICE_POLL_MS[this.window.state.camera.status === 'off' ? 'idle' : 'usual'];
     if (!this.window.browser.isDestroyed())
-      this.pollTimer = setTimeout(() => void this.pollDevices(), DEVICE_POLL_MS);
+      this.pollTimer = setTimeout(() => void this.pollDevices(), pauseMs);
+  }
+
+  /** False once the window has closed. */
+  private showDevices(lists: Partial<Pick<CaptureState, 'cameras' | 'microphones'>>): boolean {
+    const { state, browser } = this.window;
+    const changed = (['cameras', 'microphones'] as const).some(
+      (kind) => lists[kind] && JSON.stringify(lists[kind]) !== JSON.stringify(state[kind]),
+    );
+    if (changed) this.window.update(lists);
+    return !browser.isDestroyed();
   }
 
   private lookAtFolder(): Promise<void> {

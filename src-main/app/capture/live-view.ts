@@ -16,7 +16,7 @@ const NO_SIGNAL_US = 1_000_000;
 
 /** What the window shows as it happens: the picture, the level meters and the running figures. */
 export class LiveView {
-  private readonly timer = setInterval(() => this.tick(), TICK_MS);
+  private timer: NodeJS.Timeout | undefined;
   private readonly silence = new SilenceWatch();
   private readonly room = new Room();
   private history: LiveFigures['history'] = [];
@@ -28,7 +28,13 @@ export class LiveView {
     private readonly feeds: () => Feeds,
   ) {}
 
+  /** A device has come on. With none on, nothing here runs. */
+  wake(): void {
+    this.timer ??= setInterval(() => this.tick(), TICK_MS);
+  }
+
   show(feed: CameraFeed): void {
+    this.wake();
     let [count, dueUs] = [0, 0];
     this.history = [];
     this.silence.heard();
@@ -50,6 +56,7 @@ export class LiveView {
 
   close(): void {
     clearInterval(this.timer);
+    this.timer = undefined;
   }
 
   private tick(): void {
@@ -58,7 +65,10 @@ export class LiveView {
     const quiet = peaks.every((peak) => peak === 0);
     if (!(quiet && this.wasQuiet) && this.window.isSeen) this.window.emit('levels', peaks);
     this.wasQuiet = quiet;
-    if (this.ticks++ % (TICKS_PER_SECOND / 2) === 0) void this.updateFigures();
+    const { camera, microphone } = this.feeds();
+    const idle = !camera && !microphone;
+    if (idle || this.ticks++ % (TICKS_PER_SECOND / 2) === 0) void this.updateFigures();
+    if (idle) this.close();
   }
 
   private async updateFigures(): Promise<void> {
