@@ -160,7 +160,7 @@ export class WineRig {
       env,
       cwd: this.folder,
       stdio: ['ignore', files[0], files[1]],
-      timeout: 100_000,
+      timeout: 60_000,
       killSignal: 'SIGKILL',
     });
     const [code] = (await once(child, 'exit')) as [number | null];

@@ -125,6 +125,16 @@ describe.concurrent('DirectShow', () => {
     expect(listed.speakers[0]!.backend).toBe('wasapi');
   });
 
+  test.sequential(
+    'listing cameras, microphones and speakers at once, in several programs, never hangs',
+    async () => {
+      const runs = await Promise.all(
+        Array.from({ length: 6 }, () => wine.capstan(['devices', '--json'], VFW)),
+      );
+      expect(runs.map(({ code }) => code)).toEqual(runs.map(() => 0));
+    },
+  );
+
   test('records from Wine’s own capture filter, which gives no times', async () => {
     const { code, path, report } = await record(ids.wine, ['--set', 'wPercentDropForError=100']);
     expect([code, report.video.backend]).toEqual([0, 'dshow']);

@@ -30,6 +30,15 @@ class Doorbell {
  private:
   HANDLE event_ = CreateEventW(nullptr, FALSE, FALSE, nullptr);
 };
+
+// Under Wine, one thread loading DirectShow deadlocks with another that first touches the window system.
+// So the first worker does both while the others wait.
+static void loadSystemOnce() {
+  [[maybe_unused]] static const HMODULE directShow = [] {
+    GetDesktopWindow();
+    return LoadLibraryExW(L"quartz.dll", nullptr, LOAD_LIBRARY_SEARCH_SYSTEM32);
+  }();
+}
 #else
 class Doorbell {
  public:
@@ -76,6 +85,7 @@ struct Worker::Inbox {
 Worker::Worker(Tick tick) : inbox_(std::make_shared<Inbox>()) {
   std::thread([inbox = inbox_, tick] {
 #ifdef _WIN32
+    loadSystemOnce();
     // Drivers' property pages need a single-threaded apartment.
     const HRESULT entered = CoInitializeEx(nullptr, COINIT_APARTMENTTHREADED);
     inbox->serve(tick);
