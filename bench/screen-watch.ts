@@ -51,11 +51,11 @@ export class ScreenWatch {
     }
     // A flash begins on a whole second of the monotonic clock, which dates every picture.
     const origins = seen
-      .filter(({ number, flash }, at) => flash && seen[at - 1]?.number === number - 1 && !seen[at - 1]!.flash)
-      .map(({ number, atMs }) => Math.floor(atMs / 1000) * 1000 - number * PERIOD_MS)
-      .sort((a, b) => a - b);
+      .filter(({ flash }) => flash)
+      .map(({ number, atMs }) => Math.floor(atMs / 1000) * 1000 - number * PERIOD_MS);
     if (origins.length === 0) throw new Error('No flash was seen on the screen');
-    const originMs = origins[origins.length >> 1]!;
+    // A flash's later pictures give too early an origin, and one that came a second late gives one far too late.
+    const originMs = Math.max(...origins.filter((origin) => origin < Math.min(...origins) + 500));
     return seen.slice(1).map(({ number, atMs }) => atMs - originMs - number * PERIOD_MS);
   }
 

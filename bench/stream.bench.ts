@@ -20,8 +20,15 @@ const PEER_CODING = {
   h264: '-c:v libx264 -preset superfast -tune zerolatency -crf 22 -g 15 -pix_fmt yuv420p',
 };
 
+/** Run after each benchmark, so that one that fails leaves nothing behind to slow the next. */
+const cleanUps: (() => unknown)[] = [];
+test.afterEach(async () => {
+  for (const cleanUp of cleanUps.splice(0).reverse()) await cleanUp();
+});
+
 async function send(options: string, env?: Record<string, string>) {
   const sender = startCapstan(`send --listen 127.0.0.1:0 ${options}`.split(' '), { env });
+  cleanUps.push(() => sender.child.kill('SIGINT'));
   const link = await until(() => /^capstan:.*(?=\n)/.exec(sender.output.stdout)?.[0], 'the link');
   return { link, pid: sender.child.pid!, stop: () => sender.child.kill('SIGINT') && sender.finished };
 }
@@ -40,6 +47,7 @@ for (const [codec, limitMs] of [
     const camera = rig.plug({ formats: ['mjpeg'], sizes: ['1280x720'], rates: [30] });
     const display = await startDisplay(['-fbdir', home]);
     const screen = new ScreenWatch(home);
+    cleanUps.push(display.stop, () => screen.close());
     const measure = async (box: Box) => {
       await until(() => screen.read(box).number !== null, 'the pattern on the screen');
       await sleep(SETTLING_MS);
@@ -50,6 +58,7 @@ for (const [codec, limitMs] of [
     const ours = async () => {
       const sender = await send(`--video ${camera.id} --audio none --video-codec ${codec}`, rig.env);
       const { app, page } = await launchApp(display.name, home, { env: { CAPSTAN_RECEIVE: sender.link } });
+      cleanUps.push(() => endApp(app));
       await page.waitForSelector('[data-drawn]');
       // It lies over the picture's number.
       await page
@@ -99,8 +108,6 @@ for (const [codec, limitMs] of [
       runs.timed.push(await peer([]));
       runs.untimed.push(await peer(['--untimed']));
     }
-    screen.close();
-    display.stop();
     const high = (each: number[][]) => each.map(percentile95);
     const shown = summary(
       runs.ours.map(({ length }) => length / SECONDS),

@@ -217,7 +217,7 @@ describe.concurrent('send and receive', () => {
     writeFileSync(out, 'kept');
     const cases: [string, number, RegExp][] = [
       ['receive --no-window', 2, /Give the link/],
-      [`receive --no-window ${link.slice(0, -1)}`, 2, /cut short/],
+      [`receive --no-window ${link.slice(0, -1)}`, 1, /cut short/],
       [`receive --no-window ${nobody}`, 1, /nothing is listening there/],
       [`receive --no-window ${link} --record ${out}`, 1, /exists already/],
       [`send ${SMALL} --to ${link}`, 2, /belongs to a sender/],

@@ -86,10 +86,7 @@ async function record(path: string, options: RecordOptions, signal: AbortSignal)
     feeds.camera = cameras[0] ?? null;
     if (wanted.microphone)
       feeds.microphone = await openMicrophoneFeed(options.audio, feeds.camera, parameters);
-    for (const { source } of [...cameras, feeds.microphone].filter((feed) => feed !== null)) {
-      if (source.fallbackReason)
-        printNotice(`Using ffmpeg for ${source.info.name}, because ${source.fallbackReason}.`);
-    }
+    tellOfFallbacks([...cameras, feeds.microphone]);
     if (options.monitor && feeds.microphone) stopMonitor = await monitorSound(feeds.microphone);
     const request: MethodRequest = {
       ...method,
@@ -119,6 +116,13 @@ function tellOfMethod({ camera }: Feeds, request: MethodRequest): void {
   const { video, limitSeconds } = planTake(camera.mode, null, request);
   const duration = Number.isFinite(limitSeconds) ? limitSeconds : undefined;
   printNotice(describeTimeLapse(everySeconds, framesPerSecond(video!.fileRate), duration));
+}
+
+export function tellOfFallbacks(feeds: (CameraFeed | MicrophoneFeed | null)[]): void {
+  for (const { source } of feeds.filter((feed) => feed !== null)) {
+    if (source.fallbackReason)
+      printNotice(`Using ffmpeg for ${source.info.name}, because ${source.fallbackReason}.`);
+  }
 }
 
 /** Throws the report's error, if it has one. */

@@ -70,6 +70,17 @@ export function exactly(value: number): SteppedRange {
   return { min: value, max: value, step: 1 };
 }
 
+/** What a source with a single mode offers. */
+export function rangeOfOne({ pixelFormat, width, height, rate }: VideoMode): ModeRange {
+  return {
+    pixelFormat,
+    width: exactly(width),
+    height: exactly(height),
+    rates: [rate],
+    continuousRates: false,
+  };
+}
+
 function matchingModes(ranges: ModeRange[], request: ModeRequest): VideoMode[] {
   const candidates = ranges.flatMap((range) => candidatesOf(range, request));
   const ranked = sortBy(candidates, (candidate) => drawbacks(candidate, request));

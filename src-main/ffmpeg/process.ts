@@ -34,6 +34,8 @@ export class FfmpegProcess {
     const { program = requireFfmpeg(), logLevel = 'error', onLogLine, signal } = options;
     this.child = spawn(program, ['-hide_banner', '-nostdin', '-nostats', '-loglevel', logLevel, ...args], {
       windowsHide: true,
+      // Static Linux builds crash on MPEG-TS when they load the system's character sets through its cache. This turns that off.
+      env: { GCONV_PATH: '', ...process.env },
       // In its own process group, Ctrl+C reaches Capstan alone, which then winds ffmpeg down in order.
       detached: process.platform !== 'win32',
     });

@@ -51,7 +51,10 @@ export function parseLink(text: string, listener: Role): Link {
     /^capstan:\/\/([^/]+)\/(send\/)?([^/.,]*)[/.,]?$/i.exec(unwrap(text).replace(/\s+/g, '')) ??
     refuse('That is not a Capstan link, which looks like capstan://HOST:PORT/KEY. Copy the whole of it.');
   if (!isKey(key!))
-    refuse('The link is cut short or altered: it must end in a key of 32 digits and letters. Copy it again.');
+    throw new CapstanError(
+      'denied',
+      'The link is cut short or altered: it must end in a key of 32 digits and letters. Copy it again.',
+    );
   if (send && listener === 'sender')
     refuse(
       'That link belongs to a receiver that is waiting. Send to it with Share, or "capstan send --to LINK".',

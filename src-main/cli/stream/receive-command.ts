@@ -9,7 +9,7 @@ import { Recorder } from '../../recording/recorder';
 import type { Feeds } from '../../recording/recording-plan';
 import { formatAddress, LOOPBACK, parseAddress } from '../../stream/address';
 import { findLink, findSenders } from '../../stream/discovery';
-import { RECEIVE_VARIABLE, USUAL_LISTEN } from '../../stream/link';
+import { looksLikeLink, RECEIVE_VARIABLE, USUAL_LISTEN } from '../../stream/link';
 import { parseRawAddress } from '../../stream/raw-protocol';
 import { awaitSenders, callSender } from '../../stream/receive/link-transports';
 import { awaitRawSenders, rawWarning } from '../../stream/receive/raw-transport';
@@ -127,6 +127,10 @@ async function transportOf(
 ): Promise<Transport> {
   const direct = link === undefined ? null : transportFor(link, name);
   refuseIf([
+    [
+      name !== undefined && (raw || (direct && !looksLikeLink(link!))),
+      'Cameras and raw senders take no name. Leave out --name.',
+    ],
     [
       link !== undefined && (raw || listen),
       'Give a link, or wait for a sender with --listen or --raw, but not both.',

@@ -17,7 +17,13 @@ import { Sharing, type SharingPlan } from '../../stream/send/sharing';
 import { stayAwake } from '../../system/stay-awake';
 import { withInterrupt } from '../interrupt';
 import { printNotice } from '../output';
-import { openCameraFeed, openMicrophoneFeed, parametersOf, printReport } from '../record-command';
+import {
+  openCameraFeed,
+  openMicrophoneFeed,
+  parametersOf,
+  printReport,
+  tellOfFallbacks,
+} from '../record-command';
 import { superviseRecording } from '../supervise-recording';
 import { loadKey } from './key-file';
 import { checkRecording, type RecordingOptions, refuseIf, withRecordingOptions } from './recording-options';
@@ -86,6 +92,7 @@ async function send(options: SendOptions, signal: AbortSignal): Promise<void> {
     const heard = plan.listen || plan.receiver || plan.server || options.record !== undefined;
     if (options.audio !== 'none' && parameters.fCaptureAudio && heard)
       feeds.microphone = await openMicrophoneFeed(options.audio, camera, parameters);
+    tellOfFallbacks([camera, feeds.microphone]);
     if (options.record !== undefined) {
       const request = {
         path: options.record,
@@ -150,6 +157,10 @@ async function planOf(options: SendOptions): Promise<SharingPlan> {
   const codec = videoCodec ?? (publish === undefined ? 'copy' : 'h264');
   const at = listen === undefined ? USUAL_LISTEN : parseAddress(listen, USUAL_LISTEN);
   refuseIf([
+    [
+      name !== undefined && !speaksCapstan && !web,
+      'Media servers and raw receivers take no name. Leave out --name.',
+    ],
     [options.video === 'none', 'Sending needs pictures. Name a camera or a clip with --video.'],
     [raw && listen !== undefined, 'A raw sender does not listen. Name the receiver with --to HOST.'],
     [

@@ -2,7 +2,7 @@ import { asCapstanError, CapstanError } from '@shared/errors';
 import type { DeviceInfo, SourceOptions, SourceSettings } from '@shared/media/devices';
 import { framePeriodUs } from '@shared/media/frame-rate';
 import { formatMode, type ModeRange, type VideoMode } from '@shared/media/video-mode';
-import { exactly } from '../../devices/modes';
+import { rangeOfOne } from '../../devices/modes';
 import { checkSettings } from '../../devices/settings-check';
 import {
   type BufferState,
@@ -67,10 +67,7 @@ export class ClipCamera implements VideoSource {
   }
 
   async modes(): Promise<ModeRange[]> {
-    const { pixelFormat, width, height, rate } = this.mode;
-    return [
-      { pixelFormat, width: exactly(width), height: exactly(height), rates: [rate], continuousRates: false },
-    ];
+    return [rangeOfOne(this.mode)];
   }
 
   async supports(mode: VideoMode): Promise<boolean> {

@@ -3,7 +3,7 @@ import type { DeviceInfo, SourceOptions, SourceSettings } from '@shared/media/de
 import type { FrameRate } from '@shared/media/frame-rate';
 import type { SoundFormat } from '@shared/media/sound-format';
 import { formatMode, type ModeRange, type VideoMode } from '@shared/media/video-mode';
-import { exactly } from '../../devices/modes';
+import { rangeOfOne } from '../../devices/modes';
 import { checkSettings } from '../../devices/settings-check';
 import {
   type BufferState,
@@ -62,10 +62,7 @@ export class StreamCamera extends StreamSource implements VideoSource, DecodingS
   }
 
   async modes(): Promise<ModeRange[]> {
-    const { pixelFormat, width, height, rate } = this.mode;
-    return [
-      { pixelFormat, width: exactly(width), height: exactly(height), rates: [rate], continuousRates: false },
-    ];
+    return [rangeOfOne(this.mode)];
   }
 
   async supports(mode: VideoMode): Promise<boolean> {
