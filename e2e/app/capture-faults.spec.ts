@@ -84,6 +84,9 @@ test('a busy, slow, unplugged and returning camera; then a crash', async ({ laun
   await expect(page.getByRole('region', { name: 'Statistics and settings' })).toContainText(/Inserted[1-9]/);
   await look(app, page, 'capture-recording');
 
+  const newcomer = rig.plug({ name: 'Newcomer' });
+  await expect(picker(page, 'Camera')).toContainText('Newcomer');
+
   camera.unplug();
   await expect(page.getByText('Waiting for Rig Camera')).toBeVisible();
   await expect(page.getByRole('alert')).toContainText('is saved as');
@@ -91,12 +94,10 @@ test('a busy, slow, unplugged and returning camera; then a crash', async ({ laun
   expect(await complaints(saved(home)[0]!)).toEqual([]);
   camera.replug({ halfRate: false });
   await expect(dialog(page, 'Rig Camera is back')).toBeVisible();
+  expect(newcomer.log()).toEqual([]);
   await button(page, 'Go on recording').click();
   await expect.poll(() => saved(home)).toHaveLength(2);
   await stopRecording(page);
-
-  rig.plug({ name: 'Newcomer' });
-  await expect(picker(page, 'Camera')).toContainText('Newcomer');
 
   await startRecording(page);
   const exited = once(app.process(), 'exit');

@@ -50,6 +50,8 @@ export class CameraControl {
         this.standIn ?? this.host.settings.values.camera ?? devices.find(({ backend }) => backend !== 'test');
       if (chosen === undefined || chosen === 'none')
         return this.show({ ...CAMERA_OFF, status: chosen ? 'off' : 'none-found' });
+      // Should it be unplugged, no other camera may come on in its place.
+      if (!this.host.settings.values.camera) this.standIn = chosen;
       const [found, twin] = locate(chosen, devices);
       if (found && !twin) return this.open(found);
       this.show({ ...CAMERA_OFF, status: twin ? 'twins' : 'waiting', id: '', name: chosen.name });
