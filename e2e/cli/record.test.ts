@@ -215,6 +215,16 @@ describe.concurrent('the other commands', () => {
     expect([frame!.number === null, barError(frame!) < 12]).toEqual([false, true]);
   });
 
+  test('grab applies what the window remembered for the camera', async ({ rig, folder }) => {
+    const camera = rig.plug({ card: true });
+    const env = { ...rig.env, CAPSTAN_HOME: folder };
+    const [{ stableKey }] = (await capstan(['devices', '--json'], { env })).json.cameras;
+    const settings = { version: 1, cameras: { [stableKey]: { source: { input: '1' } } } };
+    writeFileSync(join(folder, 'settings.json'), JSON.stringify(settings));
+    expect((await capstan(['grab', join(folder, 'a.png')], { env })).code).toBe(0);
+    expect(camera.log()).toContain('input 1');
+  });
+
   test('a recording exports to AVI and WAV with nothing changed', async ({ record, folder, out }) => {
     const clip = await numberedClip(folder, 'clip.avi', '-c:v mjpeg', { frames: 20 });
     await succeeded(record(out, `--video file:${clip}`));

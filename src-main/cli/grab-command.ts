@@ -3,14 +3,12 @@ import { resolve } from 'node:path';
 import type { Command } from 'commander';
 import { CapstanError } from '@shared/errors';
 import { formatMode, parseMode } from '@shared/media/video-mode';
-import { defaultCameraId } from '../devices';
 import { grabFrame } from '../devices/grab-frame';
-import { negotiateMode } from '../devices/modes';
 import { encodeStill, stillFormatOf } from '../pictures';
-import { openVideoSource } from '../recording/feeds/open-source';
 import { writeWholeFile } from '../system/pending-file';
 import { withInterrupt } from './interrupt';
 import { printable, printNotice, printResult } from './output';
+import { openCameraFeed } from './record-command';
 
 interface GrabOptions {
   video?: string;
@@ -36,20 +34,14 @@ async function grab(out: string, options: GrabOptions, signal: AbortSignal): Pro
   if (!kind)
     throw new CapstanError('usage', `Cannot save a picture as ${out}. End its name with .png, .jpg or .bmp.`);
   const request = options.mode === undefined ? {} : parseMode(options.mode);
-  const id = options.video ?? (await defaultCameraId());
-  if (id === null)
-    throw new CapstanError(
-      'no-device',
-      'No camera was found. Plug one in, or try the test pattern with --video test.',
-    );
 
   // The file is tried first, so that the camera is not turned on in vain.
   const result = await writeWholeFile(out, options.force ?? false, async (temporaryPath) => {
-    const camera = await openVideoSource(id);
+    const feed = await openCameraFeed(options.video, request);
+    const { source: camera, mode } = feed;
     try {
       if (camera.fallbackReason)
         printNotice(`Using ffmpeg for the camera, because ${camera.fallbackReason}.`);
-      const mode = await negotiateMode(camera, request);
       await writeFile(temporaryPath, await encodeStill(await grabFrame(camera, mode, signal), mode, kind));
       const { width, height } = mode;
       return {
@@ -57,11 +49,11 @@ async function grab(out: string, options: GrabOptions, signal: AbortSignal): Pro
         width,
         height,
         mode: formatMode(mode),
-        device: id,
+        device: options.video ?? camera.info.id,
         backend: camera.info.backend,
       };
     } finally {
-      await camera.close();
+      await feed.close();
     }
   });
   printResult(options.json, result, () => [
