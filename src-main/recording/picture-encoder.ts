@@ -3,6 +3,7 @@ import { type FrameRate, framesPerSecond } from '@shared/media/frame-rate';
 import type { VideoMode } from '@shared/media/video-mode';
 import type { CaptureParameters } from '@shared/parameters/parameters';
 import type { VideoSource } from '../devices/sources';
+import { matrixArgs } from '../export/picture-encoding';
 import { NUT_TO_PIPE, type NutStream, readNut } from '../ffmpeg/nut-reader';
 import { FfmpegProcess } from '../ffmpeg/process';
 import { bitmapFormatOf, type VideoTrackFormat } from '../formats/stream-formats';
@@ -149,10 +150,8 @@ function codecArguments(
     String(Math.round(worst + ((best - worst) * videoQuality) / 100));
   // A JPEG's subsampling may change from frame to frame, and these codecs have no full-range YUV.
   const lossless = mode.pixelFormat === 'mjpeg' ? ['-pix_fmt', 'yuv422p'] : [];
-  const fields = mode.fieldOrder
-    ? ['-vf', `setfield=${mode.fieldOrder === 'top-first' ? 'tff' : 'bff'}`]
-    : [];
-  const evenSides = ['-vf', 'pad=ceil(iw/2)*2:ceil(ih/2)*2'];
+  const field = mode.fieldOrder && (mode.fieldOrder === 'top-first' ? 'tff' : 'bff');
+  const fields = field ? ['-vf', `setfield=${field}`] : [];
   switch (videoCodec) {
     case 'ffv1':
       return ['-c:v', 'ffv1', '-level', '3', '-g', '1', '-slicecrc', '1', ...lossless, ...fields];
@@ -160,7 +159,7 @@ function codecArguments(
       return ['-c:v', 'utvideo', ...lossless];
     case 'h264': {
       const keyEvery = String(Math.max(1, Math.round(framesPerSecond(rate))));
-      const timing = `repeat-headers=1:fps=${rate.num}/${rate.den}`;
+      const headers = `repeat-headers=1:fps=${rate.num}/${rate.den}${field ? `:${field}=1` : ''}`;
       const x264 = [
         '-preset',
         'superfast',
@@ -171,9 +170,15 @@ function codecArguments(
         '-g',
         keyEvery,
         '-x264-params',
-        timing,
+        headers,
       ];
-      return ['-c:v', 'libx264', ...x264, ...evenSides, '-pix_fmt', 'yuv420p'];
+      // Colour is halved within each field, or it would smear from one moment into the next.
+      const filter = field
+        ? ['-vf', `pad=ceil(iw/2)*2:ceil(ih/4)*4,setfield=${field},scale=interl=1`, '-flags', '+ildct+ilme']
+        : ['-vf', 'pad=ceil(iw/2)*2:ceil(ih/2)*2'];
+      // Unless told, players take a large picture for BT.709. Of a camera's own YUV the matrix is not known.
+      const matrix = /^(mjpeg|rgb|pal8)/.test(mode.pixelFormat) ? matrixArgs('bt601') : [];
+      return ['-c:v', 'libx264', ...x264, ...filter, '-pix_fmt', 'yuv420p', ...matrix];
     }
     default:
       return [
