@@ -52,6 +52,7 @@ test('pre-record, time-lapse and unattended', async ({ launch, home, rig, displa
   await look(app, page, 'method-time-lapse');
   await button(page, 'Record').click();
   await expect.poll(() => saved(home)).toHaveLength(2);
+  await expect(page.getByText(/frames so far/)).toBeVisible();
   await page.waitForTimeout(700);
   camera.unplug();
   await expect(page.getByText('The camera is sending no picture')).toBeVisible();

@@ -5,6 +5,7 @@ import {
   mkdirSync,
   readdirSync,
   readFileSync,
+  rmSync,
   statSync,
   writeFileSync,
 } from 'node:fs';
@@ -102,6 +103,22 @@ describe.concurrent('a faulty camera', () => {
     expect(run.stderr).toMatch(/no picture for over a second[^]*no picture for 2 s/);
     expect(await slotsWithPictures(out)).toEqual(range(0, 15));
     expect(await complaints(out)).toEqual([]);
+  });
+
+  test('a camera that sends only damaged pictures is given up on too', async ({ rig, record, out }) => {
+    rig.plug({ ...SMALL, noise: ['0-'] });
+    const run = await record(out, '--duration 1 --set stallSeconds=2').finished;
+    expect([run.code, run.json.stopReason, run.json.files]).toEqual([1, 'stalled', []]);
+    expect(run.stderr).toContain('only damaged pictures for 2 s');
+  });
+
+  test('a file that is deleted while recording is never called saved', async ({ record, out }) => {
+    const running = record(out, '--video test --mode 320x240');
+    await recordingFor(out, 0);
+    rmSync(out);
+    await until(() => running.output.stderr.includes('has been moved or deleted'), 'the warning');
+    running.child.kill('SIGINT');
+    expect(await running.finished).toMatchObject({ code: 1, json: { files: [] } });
   });
 
   test('sleep is held off while recording, and no longer', async ({ record, out, folder }) => {

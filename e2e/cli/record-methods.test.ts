@@ -194,6 +194,17 @@ describe.concurrent('methods of recording', () => {
     expect(await readBeeps(out)).toEqual([expect.closeTo(1, 1)]);
   });
 
+  test('a silent camera is told of while a start is waited for', async ({ rig, record, out }) => {
+    rig.plug({ ...SMALL, absent: ['5-'] });
+    await said(record(out, '--start-on motion'), 'has sent no picture');
+  });
+
+  test('a clip that ends before the start says so', async ({ record, out, folder }) => {
+    const clip = await soundClip(folder, 'in.wav', '', 'anullsrc=d=0.5');
+    const { code, stderr } = await record(out, `--video none --audio file:${clip} --start-on sound`).finished;
+    expect([code, stderr]).toEqual([1, expect.stringContaining('before the recording began')]);
+  });
+
   test.for(['blank', 'absent'])(
     'a stop when the picture is %s',
     async (fault, { rig, record, out, folder }) => {
@@ -219,6 +230,12 @@ describe.concurrent('methods of recording', () => {
     expect((await mediaInfo(out)).video).toMatchObject({ ScanType: 'Interlaced', ScanOrder: order });
   });
 
+  test('H.264 keeps the fields of a tape, and says what its colours are', async ({ record, out }) => {
+    const options = '--mode 720x480@29.97:rgb24 --preset tape --set videoCodec=h264 --duration 0.2';
+    await succeeded(record(out, `--video test ${options}`));
+    expect((await probe(out)).video).toMatchObject({ field_order: 'bb', color_space: 'smpte170m' });
+  });
+
   test('--monitor plays the input, and clipping is warned of', async ({ record, folder, onTestFinished }) => {
     const pulse = await PulseRig.start();
     onTestFinished(() => pulse.close());
@@ -233,6 +250,7 @@ describe.concurrent('methods of recording', () => {
   test.for<[string, RegExp]>([
     ['--video test --video test', /chosen twice/],
     ['--start-at 00:00', /in the past/],
+    ['--pre-record 10 --duration 5', /nothing after it/],
     ['--pre-record 61', /from 0 to 60/],
     ['--video test --mode 4096x4096@240:rgb32 --pre-record 60', /of memory/],
     ['--start-on sound --audio none', /needs a microphone/],

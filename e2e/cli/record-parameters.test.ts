@@ -72,6 +72,19 @@ describe.concurrent('capture parameters', () => {
     expect(await probe(out)).toMatchObject({ video: { nb_frames: '30' }, audio: undefined });
   });
 
+  test('a field that is set without its switch is told of', async ({ record, out }) => {
+    const running = record(out, '--video test --mode 320x240 --duration 0.1 --set wTimeLimit=5');
+    await succeeded(running);
+    expect(running.output.stderr).toContain('wTimeLimit has no effect without --set fLimitEnabled=true');
+  });
+
+  test('parts left from a replaced recording are told of', async ({ record, out, folder }) => {
+    writeFileSync(join(folder, 'a-002.avi'), '');
+    const running = record(out, '--video test --mode 320x240 --duration 0.1 --force');
+    await succeeded(running);
+    expect(running.output.stderr).toContain('a-002.avi and any later parts are from an older recording');
+  });
+
   test('vKeyAbort stops and keeps, and no other key does', async ({ record, out }) => {
     const running = record(out, '--video test --mode 320x240 --set vKeyAbort=Q');
     await recordingFor(out, 0.1);

@@ -12,6 +12,7 @@ import { MOST_FRAMES_AVERAGED } from '@shared/recording/time-lapse';
 import type { MethodRequest } from '../recording/methods';
 
 export interface MethodOptions {
+  duration?: number;
   every?: number;
   playRate?: FrameRate;
   average?: number;
@@ -67,12 +68,13 @@ export function methodOf(options: MethodOptions): Partial<MethodRequest> & { bac
     throw new CapstanError('usage', '--play-rate and --average belong to a time-lapse. Add --every SECONDS.');
   if (sensitivity && !startOn)
     throw new CapstanError('usage', '--sensitivity needs --start-on motion or sound.');
+  const lead = Math.min(USUAL_LEAD_SECONDS, (options.duration ?? Infinity) / 2);
   return {
     everySeconds: every,
     playRate,
     averageOf: average,
     start: startOf(options),
-    backlogSeconds: preRecord ?? (startOn && every === undefined ? USUAL_LEAD_SECONDS : undefined),
+    backlogSeconds: preRecord ?? (startOn && every === undefined ? lead : undefined),
     limitBytes: maxSize && maxSize * 1e6,
     signalLossSeconds: stopOnSignalLoss,
   };

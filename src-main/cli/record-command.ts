@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError } from 'commander';
-import { CapstanError } from '@shared/errors';
+import { asCapstanError, CapstanError } from '@shared/errors';
 import { framesPerSecond } from '@shared/media/frame-rate';
 import { type ModeRequest, parseMode } from '@shared/media/video-mode';
 import {
@@ -10,6 +10,7 @@ import {
   formatValue,
   PARAMETER_NAMES,
   parseSetting,
+  switchesOffFor,
 } from '@shared/parameters/parameters';
 import type { Report } from '@shared/recording/report';
 import { describeGap, reportRows } from '@shared/recording/report-text';
@@ -35,7 +36,6 @@ interface RecordOptions extends MethodOptions {
   video?: string[];
   audio?: string;
   mode?: string;
-  duration?: number;
   monitor?: boolean;
   preset?: string;
   set?: string[];
@@ -81,8 +81,14 @@ async function record(path: string, options: RecordOptions, signal: AbortSignal)
   const feeds: Feeds = { camera: null, microphone: null };
   let stopMonitor: (() => Promise<void>) | undefined;
   try {
-    for (const id of wanted.camera ? (options.video ?? [undefined]) : [])
-      cameras.push(await openCameraFeed(id, mode));
+    const ids = wanted.camera ? (options.video ?? [undefined]) : [];
+    for (const id of ids) {
+      const refuse = (error: unknown): never => {
+        const { kind, message } = asCapstanError(error);
+        throw ids.length > 1 ? new CapstanError(kind, `Camera ${cameras.length + 1}: ${message}`) : error;
+      };
+      cameras.push(await openCameraFeed(id, mode).catch(refuse));
+    }
     feeds.camera = cameras[0] ?? null;
     if (wanted.microphone)
       feeds.microphone = await openMicrophoneFeed(options.audio, feeds.camera, parameters);
@@ -145,10 +151,18 @@ export async function parametersOf(
   usual = DEFAULT_PARAMETERS,
 ): Promise<CaptureParameters> {
   const parameters = { ...usual, ...(preset === undefined ? {} : await loadPreset(preset)) };
+  const named = new Set<string>();
   for (const setting of set) {
     const equals = setting.indexOf('=');
     if (equals < 0) throw new CapstanError('usage', `--set ${setting} has no value. Write --set NAME=VALUE.`);
-    Object.assign(parameters, parseSetting(setting.slice(0, equals), setting.slice(equals + 1)));
+    const change = parseSetting(setting.slice(0, equals), setting.slice(equals + 1));
+    Object.assign(parameters, change);
+    named.add(Object.keys(change)[0]!);
+  }
+  for (const name of PARAMETER_NAMES.filter((name) => named.has(name))) {
+    const off = switchesOffFor(name, parameters).map((needed) => `--set ${needed}=true`);
+    if (off.length > 0 && parameters[name] !== FIELDS[name].default)
+      printNotice(`${name} has no effect without ${off.join(' ')}.`);
   }
   return parameters;
 }

@@ -5,6 +5,7 @@ import { SignalWatch } from './analysis/signal-watch';
 import { SoundWatch } from './analysis/sound-watch';
 import type { Warn } from './recording';
 import type { Feeds, RecordingRequest } from './recording-plan';
+import type { TimedFrame } from './slot';
 import { Watchdog } from './watchdog';
 
 /** Watches a recording's devices: warns of what is amiss, and says when there is no use in going on. */
@@ -13,7 +14,11 @@ export class DeviceGuard {
   private readonly microphone?: Watchdog;
   private readonly signal?: SignalWatch;
   private readonly sound?: SoundWatch;
-  private readonly onFrame = (): void => this.camera?.heard();
+  private lastWasDamaged = false;
+  private readonly onFrame = ({ damaged }: TimedFrame): void => {
+    this.lastWasDamaged = damaged;
+    if (!damaged) this.camera?.heard();
+  };
   private readonly onSound = ({ samples }: CapturedSound): void => {
     this.microphone?.heard();
     if (!this.feeds.microphone?.muted) this.sound?.hear(samples);
@@ -21,13 +26,18 @@ export class DeviceGuard {
 
   constructor(
     private readonly feeds: Feeds,
-    { parameters, signalLossSeconds, everySeconds }: RecordingRequest,
+    {
+      parameters,
+      signalLossSeconds,
+      everySeconds,
+    }: Pick<RecordingRequest, 'parameters' | 'signalLossSeconds' | 'everySeconds'>,
     warn: Warn,
   ) {
     const { camera, microphone } = feeds;
     const { stallSeconds, dwAudioBufferSize, bitsPerSample, soundWarnings } = parameters;
     if (camera) {
-      const complaint = `${camera.source.info.name} has sent no picture`;
+      const complaint = (): string =>
+        `${camera.source.info.name} has sent ${this.lastWasDamaged ? 'only damaged pictures' : 'no picture'}`;
       const giveUpSeconds = signalLossSeconds ? 0 : stallSeconds;
       this.camera = new Watchdog(complaint, framePeriodUs(camera.mode.rate), giveUpSeconds, warn);
       if (signalLossSeconds) this.signal = new SignalWatch(camera, signalLossSeconds, warn);
@@ -36,7 +46,7 @@ export class DeviceGuard {
     if (microphone) {
       const { sampleRate, channels } = microphone.format;
       const bufferUs = (dwAudioBufferSize * 8e6) / (sampleRate * channels * bitsPerSample);
-      const complaint = `${microphone.source.info.name} has sent no sound`;
+      const complaint = (): string => `${microphone.source.info.name} has sent no sound`;
       // Pictures are worth keeping without their sound, so beside a camera it is never given up on.
       this.microphone = new Watchdog(complaint, bufferUs, camera ? 0 : stallSeconds, warn);
       if (soundWarnings) this.sound = new SoundWatch(microphone.format, warn);

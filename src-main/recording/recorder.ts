@@ -1,4 +1,4 @@
-import { asCapstanError, type CapstanError } from '@shared/errors';
+import { asCapstanError, CapstanError } from '@shared/errors';
 import type { SoundFormat } from '@shared/media/sound-format';
 import { describeMode, formatMode, type VideoMode } from '@shared/media/video-mode';
 import type { Report, StopReason } from '@shared/recording/report';
@@ -33,6 +33,9 @@ const TICKS_PER_DISK_CHECK = 5;
 /** Stepping waits for the disk once this much is queued. */
 const STEP_QUEUE_BYTES = 32 * 2 ** 20;
 
+const ENDED_EARLY =
+  'The source came to its end before the recording began. Start sooner, or use a longer clip.';
+
 const STOP_REASON_OF: Partial<Record<CapstanError['kind'], StopReason>> = {
   unplugged: 'unplugged',
   stalled: 'stalled',
@@ -65,6 +68,7 @@ export class Recorder implements Recording {
   private readonly cleanUps: (() => void)[] = [];
   private ticks = 0;
   private warnedOfDisk = false;
+  private missingPath: string | null = null;
   private closing = false;
 
   private constructor(
@@ -187,8 +191,11 @@ export class Recorder implements Recording {
       this.settle();
     };
     const onMode = (mode: VideoMode): void => this.changeMode(mode);
-    const onCameraEnd = (error: CapstanError | null): void =>
-      error ? this.fail(error) : void this.stop('end-of-source');
+    const onCameraEnd = (error: CapstanError | null): void => {
+      if (error) return this.fail(error);
+      if (this.phase === 'ready') this.failure = new CapstanError('failed', ENDED_EARLY);
+      void this.stop('end-of-source');
+    };
     const onMicrophoneEnd = (error: CapstanError | null): void =>
       camera ? this.goOnWithoutSound(error) : onCameraEnd(error);
     camera?.on('frame', onFrame).on('mode', onMode).on('end', onCameraEnd);
@@ -269,7 +276,8 @@ export class Recorder implements Recording {
       else this.fail(trouble);
     }
     if (this.files.reachedLimit) void this.stop('size');
-    if (this.ticks++ % TICKS_PER_DISK_CHECK === 0) void this.checkDisk(timeUs);
+    if (this.ticks++ % TICKS_PER_DISK_CHECK === 0)
+      void Promise.all([this.checkDisk(timeUs), this.checkFile()]);
     this.settle();
   }
 
@@ -287,6 +295,15 @@ export class Recorder implements Recording {
     this.warnedOfDisk = true;
     this.warn(
       `The disk will be full in about ${roughDuration(left)}. Free some space; otherwise the recording stops there, and is kept.`,
+    );
+  }
+
+  /** A file that was moved still takes the recording, so this is no reason to stop. */
+  private async checkFile(): Promise<void> {
+    if (!(await this.files.isMissing()) || this.missingPath === this.files.path || this.closing) return;
+    this.missingPath = this.files.path;
+    this.warn(
+      `${this.missingPath} has been moved or deleted. If it was moved, the recording goes on in it; if not, stop and record again.`,
     );
   }
 
@@ -318,12 +335,19 @@ export class Recorder implements Recording {
     await Promise.all([...this.closingEncoders, this.stage.encoder?.close(), this.queue.close()]);
     if (this.files.reachedLimit) this.stopReason = 'size';
     let error = this.failure?.message ?? this.lossMessage();
+    const missing = (await this.files.isMissing()) ? this.files.path : null;
     try {
       await this.files.close({ stopReason: this.stopReason, error });
     } catch (failure) {
       error ??= fileError(failure, 'write', this.files.path).message;
     }
-    const files = this.files.paths;
+    const leftOver = await this.files.leftOverPart();
+    if (leftOver)
+      this.warn(
+        `${leftOver} and any later parts are from an older recording. Move them away before joining.`,
+      );
+    if (missing) error ??= `${missing} was moved or deleted while recording. If it was moved, it is whole.`;
+    const files = this.files.paths.filter((path) => path !== missing);
     if (files.length === 0 && this.stopReason !== 'user')
       error ??= 'Nothing was recorded, since the source sent nothing. Try another.';
     this.phase = 'done';

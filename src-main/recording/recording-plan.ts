@@ -36,10 +36,8 @@ export interface RecordingRequest extends Destination {
 const MASTERS = ['sound', 'neither', 'pictures'] as const;
 
 /** Refuses what cannot work, before any file is made. */
-export function checkRequest(
-  { camera, microphone }: Feeds,
-  { path, parameters, everySeconds, averageOf = 1, signalLossSeconds, backlog }: RecordingRequest,
-): void {
+export function checkRequest({ camera, microphone }: Feeds, request: RecordingRequest): void {
+  const { path, parameters, everySeconds, averageOf = 1, signalLossSeconds, backlog } = request;
   const refuse = (message: string): never => {
     throw new CapstanError('usage', message);
   };
@@ -51,6 +49,11 @@ export function checkRequest(
   if (everySeconds !== undefined && (!camera || microphone))
     refuse('A time-lapse needs a camera, and has no sound.');
   if (everySeconds !== undefined && backlog) refuse('A time-lapse cannot pre-record. Leave one of them out.');
+  const { limitSeconds } = planTake(null, null, request);
+  if (backlog && limitSeconds <= backlog.seconds)
+    refuse(
+      `The time limit counts the ${backlog.seconds} s from before the start, so ${limitSeconds} s would leave nothing after it. Choose a longer limit, or pre-record less.`,
+    );
   if (signalLossSeconds && !camera) refuse('Stopping on loss of signal needs a camera. Choose one.');
   if (camera && everySeconds !== undefined) {
     const pictures = Math.floor((everySeconds * 1e6) / framePeriodUs(camera.mode.rate) + 0.01);

@@ -14,7 +14,7 @@ export class Watchdog {
 
   constructor(
     /** Such as "The camera has sent no picture". */
-    private readonly complaint: string,
+    private readonly complaint: () => string,
     /** The usual time from one delivery to the next. */
     private readonly intervalUs: number,
     private readonly giveUpSeconds: number,
@@ -39,14 +39,14 @@ export class Watchdog {
     if (!this.warned && silentUs > (this.everHeard ? WARN_AFTER_US : FIRST_WARN_AFTER_US)) {
       this.warned = true;
       this.warn(
-        `${this.complaint} for over a second. Capstan is waiting for it, and the file is safe. Check its cable and signal.`,
+        `${this.complaint()} for over a second. Capstan is waiting for it, and the file is safe. Check its cable and signal.`,
         true,
       );
     }
     if (this.giveUpSeconds === 0 || silentUs < this.giveUpSeconds * 1e6) return null;
     return new CapstanError(
       'stalled',
-      `${this.complaint} for ${this.giveUpSeconds} s. Check its cable and signal, or raise stallSeconds.`,
+      `${this.complaint()} for ${this.giveUpSeconds} s. Check its cable and signal, or raise stallSeconds.`,
     );
   }
 }

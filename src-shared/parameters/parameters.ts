@@ -136,10 +136,17 @@ export function findConflict(parameters: CaptureParameters): { name: ParameterNa
   return null;
 }
 
-/** False while a switch that the field depends on is off. */
-export function isInEffect(name: ParameterName, parameters: Record<ParameterName, unknown>): boolean {
+/** The switches that the field depends on, and that are off. */
+export function switchesOffFor(
+  name: ParameterName,
+  parameters: Record<ParameterName, unknown>,
+): ParameterName[] {
   const needs = FIELDS[name].needs as ParameterName | undefined;
-  return !needs || (parameters[needs] === true && isInEffect(needs, parameters));
+  return needs ? [...switchesOffFor(needs, parameters), ...(parameters[needs] === true ? [] : [needs])] : [];
+}
+
+export function isInEffect(name: ParameterName, parameters: Record<ParameterName, unknown>): boolean {
+  return switchesOffFor(name, parameters).length === 0;
 }
 
 /** For parameters that are already values, from a window or a settings file. Those left out stay out. */

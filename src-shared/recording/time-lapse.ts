@@ -7,7 +7,10 @@ export function describeTimeLapse(everySeconds: number, playRate: number, durati
   const span = durationSeconds ?? Math.max(3600, everySeconds);
   const frames = Math.max(1, Math.round(span / everySeconds));
   const seconds = frames / playRate;
-  const length = seconds < 120 ? `${Number(seconds.toFixed(2))} s` : roughDuration(seconds);
   const lead = durationSeconds === undefined ? 'Each ' : '';
-  return `${lead}${roughDuration(span).replace(' 0 min', '')} makes ${frames} ${frames === 1 ? 'frame' : 'frames'}, which ${frames === 1 ? 'plays' : 'play'} for ${length}.`;
+  return `${lead}${spanText(span)} makes ${frames} ${frames === 1 ? 'frame' : 'frames'}, which ${frames === 1 ? 'plays' : 'play'} for ${spanText(seconds)}.`;
+}
+
+function spanText(seconds: number): string {
+  return seconds < 120 ? `${Number(seconds.toFixed(2))} s` : roughDuration(seconds).replace(' 0 min', '');
 }

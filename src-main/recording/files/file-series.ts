@@ -96,6 +96,20 @@ export class FileSeries {
     return this.files.reduce((sum, file) => sum + file.bytes, 0);
   }
 
+  /** The open file has lost its name. A part that is finished may be moved away freely. */
+  async isMissing(): Promise<boolean> {
+    const { file } = this;
+    return file.published && !(await exists(file.path).catch(() => true)) && file === this.file;
+  }
+
+  /** After replacing a longer recording: the first of its parts that is still there. */
+  async leftOverPart(): Promise<string | null> {
+    const next = partPath(this.destination.path, this.partNumber + 1);
+    return this.destination.replace && this.file.published && (await exists(next).catch(() => false))
+      ? next
+      : null;
+  }
+
   /** Takes each part out of `slot` once it is in the file, so that after a failure the slot holds what was lost. */
   async write(slot: ReadySlot): Promise<void> {
     const { picture, sound, subject } = slot;

@@ -3,14 +3,18 @@ import type { CaptureParameters } from '@shared/parameters/parameters';
 import type { Report, StopReason } from '@shared/recording/report';
 import type { StartRule } from '@shared/recording/start-rule';
 import type { RecordingPhase, RecordingStatus } from '@shared/recording/status';
-import type { Recording } from '../recording';
+import { nowUs } from '../../system/clock';
+import { DeviceGuard } from '../device-guard';
+import type { Recording, Warn } from '../recording';
 import type { Feeds } from '../recording-plan';
+import { TICK_MS } from '../timing/silence-watch';
 import { arm, type Trigger } from './triggers';
 
 /** A recording that is all ready, and begins when its rule says. */
 export class DelayedStart implements Recording {
   readonly finished: Promise<Report>;
   private trigger: Trigger | null = null;
+  private stopWatching: (() => void) | null = null;
   private failure: CapstanError | null = null;
 
   constructor(
@@ -18,6 +22,7 @@ export class DelayedStart implements Recording {
     private readonly rule: StartRule,
     private readonly feeds: Feeds,
     private readonly parameters: CaptureParameters,
+    private readonly warn: Warn,
   ) {
     this.finished = recording.finished.then((report) => {
       this.disarm();
@@ -39,6 +44,7 @@ export class DelayedStart implements Recording {
       this.disarm();
       this.recording.begin();
     };
+    this.stopWatching = this.watchDevices();
     this.trigger = arm(this.rule, this.feeds, fire, fail);
     // A camera that cannot start should say so now, while someone is still there to hear it.
     this.feeds.camera?.start(this.parameters).catch(fail);
@@ -66,7 +72,20 @@ export class DelayedStart implements Recording {
     };
   }
 
+  /** A silent device is told of, but never given up on: its signal may be what is waited for. */
+  private watchDevices(): () => void {
+    const parameters = { ...this.parameters, stallSeconds: 0, soundWarnings: false };
+    const guard = new DeviceGuard(this.feeds, { parameters }, this.warn);
+    const timer = setInterval(() => guard.tick(nowUs()), TICK_MS);
+    return () => {
+      clearInterval(timer);
+      guard.close();
+    };
+  }
+
   private disarm(): void {
+    this.stopWatching?.();
+    this.stopWatching = null;
     this.trigger?.cancel();
   }
 }

@@ -27,5 +27,5 @@ export async function prepareRecording(feeds: Feeds, request: MethodRequest, war
   const recording = await (otherCameras.length > 0
     ? CameraGroup.prepare(feeds, otherCameras, request, warn)
     : Recorder.prepare(feeds, request, warn));
-  return start ? new DelayedStart(recording, start, feeds, parameters) : recording;
+  return start ? new DelayedStart(recording, start, feeds, parameters, warn) : recording;
 }

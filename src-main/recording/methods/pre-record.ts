@@ -29,7 +29,7 @@ export class PreRecordBuffer {
 
   constructor(
     private readonly feeds: Feeds,
-    private readonly seconds: number,
+    readonly seconds: number,
     private readonly limitBytes = halfOfMemory(),
   ) {
     const { camera, microphone } = feeds;

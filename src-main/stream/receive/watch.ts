@@ -42,7 +42,7 @@ export async function watch(
   let take = newTake();
   const complaint = `${camera.source.info.name} has sent no picture`;
   const watchdog = new Watchdog(
-    complaint,
+    () => complaint,
     framePeriodUs(camera.mode.rate),
     parameters.stallSeconds,
     () => undefined,

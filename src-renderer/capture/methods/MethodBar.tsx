@@ -78,6 +78,7 @@ function PreRecordFields(): ReactElement {
 
 function TimeLapseFields(): ReactElement {
   const method = useMain((state) => state.method);
+  const frames = useMain(({ recording }) => recording && recording.captured + recording.inserted);
   let outlook = '';
   problemOf(() => {
     const hours = readNumber(method, 'lapseHours');
@@ -93,7 +94,11 @@ function TimeLapseFields(): ReactElement {
       <NumberField name="lapseRate" />
       <NumberField name="averageOf" />
       <NumberField name="lapseHours" />
-      <p className="hint">{outlook} It has no sound.</p>
+      <p className="hint">
+        {frames === null
+          ? `${outlook} It has no sound.`
+          : `${frames} ${frames === 1 ? 'frame' : 'frames'} so far. The time below is the length of the film.`}
+      </p>
     </>
   );
 }
