@@ -47,6 +47,7 @@ export async function launchApp(
     args: [...sandboxSwitches, ROOT, ...args],
     env: Object.fromEntries(entries) as Record<string, string>,
   });
+  evaluateBetweenTasks(app);
   // Electron does not give a window's menu back, so each is noted as it is set.
   await app.evaluate(({ BrowserWindow }) => {
     const { setMenu } = BrowserWindow.prototype;
@@ -55,6 +56,29 @@ export async function launchApp(
     };
   });
   return { app, page: await app.firstWindow() };
+}
+
+/**
+ * The inspector runs code in the middle of whatever the main process is doing, and may then lose the answer
+ * ("promise was garbage collected"). A task of its own has neither fault.
+ */
+function evaluateBetweenTasks(app: ElectronApplication) {
+  const evaluate = app.evaluate.bind(app);
+  app.evaluate = ((work: unknown, argument: unknown) =>
+    evaluate(
+      (electron, [source, argument]) =>
+        new Promise((run) => setTimeout(run)).then(() => (0, eval)(`(${source})`)(electron, argument)),
+      [String(work), argument],
+    )) as typeof app.evaluate;
+}
+
+/** The id of a page's BrowserWindow. */
+export async function windowId(app: ElectronApplication, page: Page) {
+  let id = 0;
+  await expect(async () => {
+    id = await (await app.browserWindow(page)).evaluate((window) => window.id);
+  }).toPass({ timeout: 20_000 });
+  return id;
 }
 
 /** Ends the app without its questions. */
@@ -102,9 +126,10 @@ export function answerFileDialogs(app: ElectronApplication, path: string) {
 }
 
 export async function resize(app: ElectronApplication, page: Page, width: number, height: number) {
-  await (
-    await app.browserWindow(page)
-  ).evaluate((window, size) => window.setContentSize(...size), [width, height] as [number, number]);
+  await app.evaluate(
+    ({ BrowserWindow }, { id, width, height }) => BrowserWindow.fromId(id)!.setContentSize(width, height),
+    { id: await windowId(app, page), width, height },
+  );
   await page.waitForFunction((wanted) => innerWidth === wanted, width);
 }
 

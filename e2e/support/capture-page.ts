@@ -2,7 +2,7 @@ import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import type { ElectronApplication, Page } from '@playwright/test';
 import { V4l2Rig } from '../rigs/v4l2-rig';
-import { test as base, expect } from './app';
+import { test as base, expect, windowId } from './app';
 import { readPatternPicture, type Rgb } from './pattern';
 import { button } from './player-page';
 
@@ -68,16 +68,19 @@ export async function stopRecording(page: Page) {
 
 /** Playwright cannot reach a native menu, so this finds the item in the window's and clicks it. */
 export async function chooseMenu(app: ElectronApplication, page: Page, label: string) {
-  const window = await app.browserWindow(page);
-  await window.evaluate((window, label) => {
-    const find = (menu: Electron.Menu): Electron.MenuItem | undefined =>
-      menu.items
-        .map((item) => (item.label === label ? item : item.submenu && find(item.submenu)))
-        .find(Boolean);
-    const item = find((window as unknown as { menu: Electron.Menu }).menu);
-    if (!item?.enabled) throw new Error(`The menu offers no "${label}"`);
-    item.click();
-  }, label);
+  await app.evaluate(
+    ({ BrowserWindow }, { id, label }) => {
+      const window = BrowserWindow.fromId(id);
+      const find = (menu: Electron.Menu): Electron.MenuItem | undefined =>
+        menu.items
+          .map((item) => (item.label === label ? item : item.submenu && find(item.submenu)))
+          .find(Boolean);
+      const item = find((window as unknown as { menu: Electron.Menu }).menu);
+      if (!item?.enabled) throw new Error(`The menu offers no "${label}"`);
+      item.click();
+    },
+    { id: await windowId(app, page), label },
+  );
 }
 
 /** Opens "Capture parameters", sets fields by their original names, and confirms. */

@@ -2,40 +2,37 @@ import { Command, CommanderError } from 'commander';
 import { CapstanError, messageOf } from '@shared/errors';
 import { description, version } from '../../package.json';
 import { recoverInterruptedRecordings } from '../recording/files/recovery';
-import { addStreamSources } from '../stream/receive/sources';
-import { addDevicesCommand } from './devices-command';
-import { addDoctorCommand } from './doctor-command';
-import { addOpenCommand } from './open-command';
-import { addRecordCommand } from './record-command';
-import { addGrabCommand } from './grab-command';
-import { addExportCommand } from './export-command';
-import { addInfoCommand } from './info-command';
-import { addDeckSource, addMciCommand } from './mci/mci-command';
 import { printNotice } from './output';
-import { addRepairCommand } from './repair-command';
-import { addStopMotionCommand } from './stop-motion-command';
-import { addReceiveCommand, addSendersCommand } from './stream/receive-command';
-import { addSendCommand } from './stream/send-command';
 
 const EXIT_FAILED = 1;
 const EXIT_WRONG_CALL = 2;
 
-/** Each adds one command. A command that fails throws a `CapstanError`. */
-const COMMANDS: ((program: Command) => void)[] = [
-  addOpenCommand,
-  addDoctorCommand,
-  addDevicesCommand,
-  addRecordCommand,
-  addStopMotionCommand,
-  addGrabCommand,
-  addInfoCommand,
-  addExportCommand,
-  addRepairCommand,
-  addMciCommand,
-  addSendCommand,
-  addReceiveCommand,
-  addSendersCommand,
-];
+/** Each gives the function that adds its command. A command that fails throws a `CapstanError`. */
+const COMMANDS: Record<string, () => Promise<(program: Command) => void>> = {
+  '': async () => (await import('./open-command')).addOpenCommand,
+  doctor: async () => (await import('./doctor-command')).addDoctorCommand,
+  devices: async () => (await import('./devices-command')).addDevicesCommand,
+  record: async () => (await import('./record-command')).addRecordCommand,
+  'stop-motion': async () => (await import('./stop-motion-command')).addStopMotionCommand,
+  grab: async () => (await import('./grab-command')).addGrabCommand,
+  info: async () => (await import('./info-command')).addInfoCommand,
+  export: async () => (await import('./export-command')).addExportCommand,
+  repair: async () => (await import('./repair-command')).addRepairCommand,
+  mci: async () => (await import('./mci/mci-command')).addMciCommand,
+  send: async () => (await import('./stream/send-command')).addSendCommand,
+  receive: async () => (await import('./stream/receive-command')).addReceiveCommand,
+  senders: async () => (await import('./stream/receive-command')).addSendersCommand,
+};
+
+/** Loads only what the arguments can need, since loading all takes longer than most commands do. */
+async function addCommands(program: Command, args: string[]): Promise<void> {
+  const [name = ''] = args;
+  const wanted = name !== '' && Object.hasOwn(COMMANDS, name) ? [COMMANDS[name]!] : Object.values(COMMANDS);
+  for (const load of wanted) (await load())(program);
+  const mentions = (pattern: RegExp): boolean => args.some((argument) => pattern.test(argument));
+  if (mentions(/^(mci|send|receive)$|:\/\//)) (await import('../stream/receive/sources')).addStreamSources();
+  if (mentions(/^mci$|mci:/i)) (await import('./mci/mci-command')).addDeckSource();
+}
 
 async function main(): Promise<void> {
   const program = new Command('capstan')
@@ -48,10 +45,9 @@ async function main(): Promise<void> {
   program.hook('preSubcommand', async () => {
     for (const message of await recoverInterruptedRecordings()) printNotice(message);
   });
-  addStreamSources();
-  addDeckSource();
-  for (const addCommand of COMMANDS) addCommand(program);
-  await program.parseAsync(process.argv.slice(2), { from: 'user' });
+  const args = process.argv.slice(2);
+  await addCommands(program, args);
+  await program.parseAsync(args, { from: 'user' });
 }
 
 // A reader that has gone, such as `head` or a closed terminal, must not cut a recording short.
