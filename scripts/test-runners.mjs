@@ -1,13 +1,16 @@
-import { spawnSync } from 'node:child_process';
+import { spawn } from 'node:child_process';
+import { randomUUID } from 'node:crypto';
+import { once } from 'node:events';
 import { existsSync, mkdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
+import { endLeftovers } from './leftovers.mjs';
 import { CACHE, ROOT } from './setup/run.mjs';
 
 /** @typedef {{ passed: number, failed: number }} Counts */
 
 /**
  * @param {string[]} args
- * @returns {Counts}
+ * @returns {Promise<Counts>}
  */
 export function runVitest(args) {
   return countedRun(
@@ -27,7 +30,7 @@ export function runVitest(args) {
 
 /**
  * @param {string[]} args
- * @returns {Counts}
+ * @returns {Promise<Counts>}
  */
 export function runPlaywright(args) {
   return countedRun(
@@ -54,21 +57,25 @@ export function conclude(runs) {
 /**
  * @param {(report: string) => { args: string[], env?: Record<string, string> }} command
  * @param {(json: any) => Counts} count
- * @returns {Counts}
+ * @returns {Promise<Counts>}
  */
-function countedRun(command, count) {
-  const report = join(CACHE, `tests-${process.pid}.json`);
+async function countedRun(command, count) {
+  const run = randomUUID();
+  const report = join(CACHE, `tests-${run}.json`);
   mkdirSync(CACHE, { recursive: true });
   const { args, env } = command(report);
-  const { status } = spawnSync(process.execPath, args, {
+  const runner = spawn(process.execPath, args, {
     cwd: ROOT,
     stdio: 'inherit',
-    env: { ...process.env, ...env },
+    env: { ...process.env, ...env, CAPSTAN_TEST_RUN: run },
   });
+  const [status] = await once(runner, 'exit');
+  const leftovers = await endLeftovers(`CAPSTAN_TEST_RUN=${run}`);
+  for (const command of leftovers) console.error(`Left running after the tests: ${command}`);
   const { passed, failed } = existsSync(report)
     ? count(JSON.parse(readFileSync(report, 'utf8')))
     : { passed: 0, failed: 0 };
   rmSync(report, { force: true });
   // A rig that does not start fails the run without failing any one test.
-  return { passed, failed: failed || Number(status !== 0 || passed === 0) };
+  return { passed, failed: (failed || Number(status !== 0 || passed === 0)) + Number(leftovers.length > 0) };
 }

@@ -35,6 +35,6 @@ await main(async () => {
   await setUp({ window: suite === 'package', testing: true });
   await setUpSuite();
   return conclude([
-    runVitest(['--config', 'e2e/rigs/vitest.config.mts', '--dir', `e2e/${suite}`, ...vitestArgs]),
+    await runVitest(['--config', 'e2e/rigs/vitest.config.mts', '--dir', `e2e/${suite}`, ...vitestArgs]),
   ]);
 });

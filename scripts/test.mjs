@@ -6,5 +6,6 @@ import { conclude, runPlaywright, runVitest } from './test-runners.mjs';
 await main(async () => {
   ensureTestTools();
   await setUp({ window: true, testing: true });
-  return conclude([runVitest([]), runPlaywright([])]);
+  // Most tests wait on a camera's clock, so the two runners share the machine well.
+  return conclude(await Promise.all([runVitest([]), runPlaywright([])]));
 });

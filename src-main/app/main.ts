@@ -6,11 +6,13 @@ import { homeFolder, installRoot } from '../system/paths';
 import { captureClosed, closeCapture, openCaptureWindow } from './capture/capture-window';
 import { windowRequests } from './common-menus';
 import { clipArguments } from './launch-arguments';
-import { consoleClosed, openConsole } from './mci/console-window';
 import { isMciScreen, serveMciScreen } from './mci/screen-process';
 import { openPlayer } from './player/player-window';
 import { lockDownPages } from './security';
 import { launchLink } from './stream/stream-controls';
+
+/** Loaded when first wanted, so that the capture window need not wait for it. */
+let mciConsole: typeof import('./mci/console-window') | undefined;
 
 function openWindows(clips: string[]): void {
   if (clips.length === 0) void openCaptureWindow();
@@ -41,11 +43,11 @@ if (isMciScreen) {
   });
   app.on(
     'window-all-closed',
-    () => void Promise.all([captureClosed(), consoleClosed()]).then(() => app.quit()),
+    () => void Promise.all([captureClosed(), mciConsole?.consoleClosed()]).then(() => app.quit()),
   );
 
   windowRequests.on('capture', () => openWindows([]));
-  windowRequests.on('mci', openConsole);
+  windowRequests.on('mci', async () => (mciConsole = await import('./mci/console-window')).openConsole());
 
   void app.whenReady().then(async () => {
     lockDownPages();
