@@ -120,6 +120,17 @@ describe.concurrent('methods of recording', () => {
     },
   );
 
+  test('a lossless film takes no frame that its header cannot decode', async ({ out }) => {
+    const take = async (format: string) => {
+      const options = ['--video', 'test', '--mode', `320x240:${format}`, '--set', 'videoCodec=ffv1'];
+      const { child, finished } = startCapstan(['stop-motion', out, ...options]);
+      child.stdin.end(' ');
+      return (await finished).code;
+    };
+    expect([await take('rgb24'), await take('yuy2'), await take('rgb24')]).toEqual([0, 2, 0]);
+    expect(await readFrameNumbers(out)).toHaveLength(2);
+  });
+
   test('stop-motion leaves any other recording alone', async ({ record, out }) => {
     await succeeded(record(out, '--video test --duration 0.1'));
     const before = md5(readFileSync(out));

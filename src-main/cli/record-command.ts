@@ -46,8 +46,9 @@ interface RecordOptions extends MethodOptions {
 const NONE = 'none';
 const MOST_GAPS_PRINTED = 50;
 
+export const repeated = (value: string, earlier: string[] = []): string[] => [...earlier, value];
+
 export function addRecordCommand(program: Command): void {
-  const repeated = (value: string, earlier: string[] = []): string[] => [...earlier, value];
   const command = program
     .command('record')
     .description('record a camera and a microphone, until Ctrl+C')

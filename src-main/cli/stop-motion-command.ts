@@ -9,19 +9,21 @@ import { type Pose, StopMotion } from '../recording/methods/stop-motion';
 import { withInterrupt } from './interrupt';
 import { rate } from './method-options';
 import { printNotice, printResult } from './output';
-import { openCameraFeed, parametersOf } from './record-command';
+import { openCameraFeed, parametersOf, repeated } from './record-command';
 
 interface StopMotionOptions {
   video?: string;
   mode?: string;
   playRate?: FrameRate;
   preset?: string;
+  set?: string[];
   json?: boolean;
 }
 
 const USUAL_RATE = frameRate(12);
 const PICTURE_PATIENCE_MS = 10_000;
 const [CTRL_C, CTRL_D, BACKSPACE] = ['\x03', '\x04', '\x7f'];
+const counted = (frames: number): string => `${frames} ${frames === 1 ? 'frame' : 'frames'}`;
 
 export function addStopMotionCommand(program: Command): void {
   program
@@ -32,6 +34,7 @@ export function addStopMotionCommand(program: Command): void {
     .option('--mode <mode>', 'size, rate and format, such as 1280x720@30:mjpeg')
     .option('--play-rate <fps>', 'the rate at which a new film plays; 12 by default', rate)
     .option('--preset <file>', 'capture parameters, for the compression and description of a new film')
+    .option('--set <name=value>', 'one capture parameter; may be repeated', repeated)
     .option('--json', 'print the report as JSON')
     .action((path: string, options: StopMotionOptions) =>
       withInterrupt((signal) => animate(resolve(path), options, signal)),
@@ -49,7 +52,7 @@ async function animate(path: string, options: StopMotionOptions, signal: AbortSi
   const camera = await openCameraFeed(options.video, mode === undefined ? size : parseMode(mode));
   try {
     await camera.start(parameters);
-    printNotice(`${film.frames} frames so far. Space or Enter takes a frame, U undoes, Q ends.`);
+    printNotice(`${counted(film.frames)} so far. Space or Enter takes a frame, U undoes, Q ends.`);
     for await (const key of keys(signal)) {
       if (key === 'undo' && film.frames === 0) continue;
       await (key === 'undo'
@@ -61,7 +64,7 @@ async function animate(path: string, options: StopMotionOptions, signal: AbortSi
     await camera.close();
     const { report, frames } = film;
     printResult(options.json, report ?? { files: [] }, () => [
-      report ? `${path}: ${frames} frames, ${report.seconds.toFixed(2)} s` : 'No frame was taken.',
+      report ? `${path}: ${counted(frames)}, ${report.seconds.toFixed(2)} s` : 'No frame was taken.',
     ]);
   }
 }

@@ -15,7 +15,9 @@ import { type AviGeometry, AviLayout, INDEX_ENTRY_BYTES, NOT_KEY_FRAME, USUAL_GE
 import type { BitmapFormat } from '../stream-formats';
 import { AviWriter } from './avi-writer';
 
-type PictureKind = Pick<BitmapFormat, 'width' | 'height' | 'bitCount' | 'compression'>;
+const MOST_EXTRA_BYTES = 4096;
+
+export type PictureKind = Pick<BitmapFormat, 'width' | 'height' | 'bitCount' | 'compression' | 'extra'>;
 
 export interface ResumedTrack {
   isVideo: boolean;
@@ -211,6 +213,10 @@ async function readOwnHeader(
     height: format.readInt32LE(8),
     bitCount: format.readUInt16LE(14),
     compression: format.toString('latin1', 16, 20),
+    extra: await source.read(
+      found.strf![0]! + 40,
+      Math.min(MOST_EXTRA_BYTES, Math.max(0, (await word(found.strf![0]! - 4)) - 40)),
+    ),
   };
   return { header, granularity: await word(main + 8), bitmap };
 }

@@ -5,7 +5,7 @@ import type { VideoMode } from '@shared/media/video-mode';
 import { type FrameRate, rateFromDecimal } from '@shared/media/frame-rate';
 import type { CaptureParameters } from '@shared/parameters/parameters';
 import type { Report } from '@shared/recording/report';
-import { reopenAvi } from '../../formats/avi/avi-resume';
+import { type PictureKind, reopenAvi } from '../../formats/avi/avi-resume';
 import { editInPlace } from '../../formats/edit-in-place';
 import { readReport, rewriteReport } from '../../formats/report-slot';
 import { fileError } from '../../system/file-errors';
@@ -89,10 +89,7 @@ export class StopMotion {
     await editInPlace(this.path, async (source, sink) => {
       const { writer, bitmap } = await reopenAvi(source, sink, framesKept);
       try {
-        const fits = (['width', 'height', 'bitCount', 'compression'] as const).every(
-          (field) => !added || added.track.bitmap[field] === bitmap[field],
-        );
-        if (!fits) {
+        if (added && !decodesAlike(added.track.bitmap, bitmap)) {
           throw new CapstanError(
             'usage',
             `This film's pictures are ${bitmap.width} × ${Math.abs(bitmap.height)} (${report.video.codec}), and the camera's are of another size or format. Choose the mode that it was begun in.`,
@@ -108,4 +105,12 @@ export class StopMotion {
       await rewriteReport(this.path, sink, this.report);
     }).catch((error: unknown) => Promise.reject(fileError(error, 'write', this.path)));
   }
+}
+
+/** FFV1 and Ut Video state the pixels' layout once, in the header. H.264 repeats its own in each key frame. */
+function decodesAlike(one: PictureKind, other: PictureKind): boolean {
+  return (
+    (['width', 'height', 'bitCount', 'compression'] as const).every((field) => one[field] === other[field]) &&
+    (one.compression === 'H264' || Buffer.compare(one.extra, other.extra) === 0)
+  );
 }
