@@ -81,6 +81,14 @@ test('"Capture parameters": all 24 fields, checked as typed, with their effects 
   await look(app, page, 'capture-modal');
   await stopRecording(page);
   expect(saved(home)).toHaveLength(5);
+
+  await picker(page, 'Method').selectOption('Unattended');
+  await page.getByLabel('Seconds', { exact: true }).fill('600');
+  await setParameters(page, { fMakeUserHitOKToCapture: false, vKeyAbort: 'Escape' });
+  await button(page, 'Record').click();
+  await expect(dialog(page, 'Waiting to record')).toContainText('Starts in');
+  await page.keyboard.press('Escape');
+  await expect(dialog(page, 'Waiting to record')).toBeHidden();
 });
 
 test('the classic dialogs reach the driver and the file, and are remembered', async ({

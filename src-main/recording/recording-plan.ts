@@ -43,11 +43,11 @@ export function checkRequest({ camera, microphone }: Feeds, request: RecordingRe
   };
   const conflict = findConflict(parameters);
   if (conflict) refuse(`${conflict.name} ${conflict.problem}.`);
-  if (!camera && !microphone) refuse('There is nothing to record. Choose a camera or a microphone.');
   if (camera && containerOf(path) === 'wav')
     refuse('A WAV file cannot hold pictures. Record to .avi, or without a camera.');
   if (everySeconds !== undefined && (!camera || microphone))
     refuse('A time-lapse needs a camera, and has no sound.');
+  if (!camera && !microphone) refuse('There is nothing to record. Choose a camera or a microphone.');
   if (everySeconds !== undefined && backlog) refuse('A time-lapse cannot pre-record. Leave one of them out.');
   const { limitSeconds } = planTake(null, null, request);
   if (backlog && limitSeconds <= backlog.seconds)

@@ -5,7 +5,7 @@ import { send, useMain } from './connection';
 /** CAPTUREPARMS' vKeyAbort, fAbortLeftMouse and fAbortRightMouse: each stops the recording, and keeps it. */
 export function useAbortGestures(): void {
   const running = useMain(
-    ({ recording }) => recording?.phase === 'recording' || recording?.phase === 'paused',
+    ({ recording }) => recording !== null && ['waiting', 'recording', 'paused'].includes(recording.phase),
   );
   const { vKeyAbort, fAbortLeftMouse, fAbortRightMouse } = useMain((state) => state.parameters);
   useEffect(() => {

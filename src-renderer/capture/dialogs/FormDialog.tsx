@@ -20,9 +20,12 @@ export function useAttempt(): [
   return [problem, attempt];
 }
 
+/** A long dialog may be scrolled far from its message. */
+const reveal = (element: HTMLElement | null): void => element?.scrollIntoView({ block: 'nearest' });
+
 export function Problem({ text }: { text: string | null }): ReactElement | null {
   return text ? (
-    <p className="error-text" role="alert">
+    <p className="error-text" role="alert" ref={reveal}>
       {text}
     </p>
   ) : null;

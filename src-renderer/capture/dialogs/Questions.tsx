@@ -80,9 +80,11 @@ function Question({
 
 /** With fYield off. */
 function ModalRecording(): ReactElement {
+  const waitingFor = useMain((state) => state.recording?.waitingFor);
+  const elapsed = useElapsed();
   return (
     <Dialog
-      title="Recording"
+      title={waitingFor ? 'Waiting to record' : 'Recording'}
       className="low"
       footer={
         <Button primary onClick={() => send('stop')}>
@@ -90,7 +92,7 @@ function ModalRecording(): ReactElement {
         </Button>
       }
     >
-      <p>{useElapsed()} so far. The window waits until the recording ends.</p>
+      <p>{waitingFor ?? `${elapsed} so far`}. The window waits until the recording ends.</p>
     </Dialog>
   );
 }
