@@ -40,7 +40,7 @@ export class CameraGroup implements Recording {
   ) {
     const reports = recorders.map(async ({ finished }, index) => {
       const report = await finished;
-      if (report.error && this.phase === 'recording')
+      if (report.error && ['ready', 'recording'].includes(this.phase))
         warn(`Camera ${index + 1}: ${report.error} The others go on.`);
       return report;
     });
