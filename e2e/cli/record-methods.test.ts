@@ -148,11 +148,11 @@ describe.concurrent('methods of recording', () => {
     out,
     folder,
   }) => {
-    const cameras = [{}, { clockPpm: 20_000 }, { unplugAt: 60 }].map((more) =>
-      rig.plug({ ...SMALL, ...more }),
-    );
-    const run = await record(out, `${cameras.map(({ id }) => `--video ${id}`).join(' ')} --duration 4`)
-      .finished;
+    const cameras = [{}, { clockPpm: 20_000 }, {}].map((more) => rig.plug({ ...SMALL, ...more }));
+    const running = record(out, `${cameras.map(({ id }) => `--video ${id}`).join(' ')} --duration 4`);
+    await recordingFor(join(folder, 'a-camera3.avi'), 1.4);
+    cameras[2]!.unplug();
+    const run = await running.finished;
     expect([run.code, run.stderr]).toEqual([
       1,
       expect.stringMatching(/Camera 3: .*unplugged.*The others go on/),

@@ -1,7 +1,7 @@
 import { existsSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect } from 'vitest';
-import { until } from '../support/cli';
+import { capstan, until } from '../support/cli';
 import { md5, numberedClip, numbersIn, pcmOf, range } from '../support/clips';
 import { complaints, ffmpeg, probe } from '../support/judge';
 import { readFrameNumbers } from '../support/pattern';
@@ -132,6 +132,37 @@ describe.concurrent('capture parameters', () => {
     const plain = await roughness('plain', '');
     expect(await roughness('twice', '--set fStepCaptureAt2x=1')).toBeLessThan(0.95 * plain);
     expect(await roughness('mean', '--set wStepCaptureAverageFrames=5')).toBeLessThan(0.6 * plain);
+  });
+
+  test('joining stops at the end of the recording, before an older one’s parts', async ({
+    record,
+    folder,
+    out,
+  }) => {
+    const clip = await numberedClip(folder, 'clip.avi', '-c:v mjpeg', { frames: 100, size: '80x48' });
+    const split = `--video file:${clip} ${STEPPED} --set splitSeconds=1`;
+    await succeeded(record(out, split));
+    await succeeded(record(out, `${split} --set dwMCIStopTime=1600 --force`));
+    await capstan(['export', out, join(folder, 'joined.avi'), '--join']);
+    expect(await numbersIn(join(folder, 'joined.avi'))).toEqual(range(0, 40));
+  });
+
+  test('flat pictures compressed as MJPEG raise no warning', async ({ record, folder, out }) => {
+    const clip = join(folder, 'grey.avi');
+    await ffmpeg(
+      '-f',
+      'lavfi',
+      '-i',
+      'color=gray:s=64x48:d=0.2',
+      '-c:v',
+      'rawvideo',
+      '-pix_fmt',
+      'yuv420p',
+      clip,
+    );
+    await succeeded(record(out, `--video file:${clip} --set videoCodec=mjpeg`));
+    await capstan(['export', clip, join(folder, 'b.avi'), '--video-codec', 'mjpeg']);
+    expect([await complaints(out), await complaints(join(folder, 'b.avi'))]).toEqual([[], []]);
   });
 
   test.for([

@@ -2,6 +2,7 @@ import { CapstanError } from '@shared/errors';
 import { type FrameRate, framesPerSecond } from '@shared/media/frame-rate';
 import type { Size } from '@shared/media/picture-format';
 import { NUT_TO_PIPE, type NutStream, readNut } from '../ffmpeg/nut-reader';
+import { withEndFill } from '../pictures';
 import type { DecodeRequest, VideoPacket, VideoTrack } from '../playback/clip';
 import { ffmpegOutput } from '../playback/ffmpeg-pipes';
 import type { FrameSpan } from './span';
@@ -79,7 +80,7 @@ export async function* encodeSlots(
     ffmpegOutput({ task: 'encode the pictures', args: all, feed: feed(), program, signal }),
   )) {
     for (let held = holds.shift()!; held > 0; held--) yield HELD;
-    yield { data, key: keyFrame, stream };
+    yield { data: stream.fourcc === 'MJPG' ? withEndFill(data) : data, key: keyFrame, stream };
   }
   for (let held = holds.shift() ?? 0; held > 0; held--) yield HELD;
 }

@@ -65,6 +65,12 @@ export function standaloneJpeg(data: Uint8Array): Uint8Array {
   ]);
 }
 
+/** ffmpeg's probe overruns a scan that has no stuffed byte, and warns of a missing end. Two fill bytes prevent that. */
+export function withEndFill(jpeg: Buffer): Buffer {
+  const stuffed = jpeg.includes(Buffer.of(0xff, 0), jpeg.indexOf(Buffer.of(0xff, START_OF_SCAN)));
+  return stuffed ? jpeg : Buffer.concat([jpeg.subarray(0, -2), Buffer.of(0xff, 0xff), jpeg.subarray(-2)]);
+}
+
 /** In coded data, 0xFF is followed by zero or a restart marker; anything else ends the scan. -1 when nothing does. */
 function endOfScan(bytes: Buffer, from: number): number {
   for (let at = bytes.indexOf(0xff, from); at >= 0; at = bytes.indexOf(0xff, at + 1)) {

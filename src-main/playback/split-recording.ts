@@ -3,6 +3,7 @@ import { basename, dirname, extname, join, resolve } from 'node:path';
 import { CapstanError } from '@shared/errors';
 import { type ByteSource, FileSource, joinedSource } from '../formats/byte-source';
 import { ChunkTable } from '../formats/chunk-table';
+import { readReport } from '../formats/report-slot';
 import type { StoredStreams } from '../formats/stored-streams';
 import { encodeBitmapFormat, encodeWaveFormat } from '../formats/stream-formats';
 import { fileError } from '../system/file-errors';
@@ -25,7 +26,16 @@ export async function recordingParts(anyPart: string): Promise<string[]> {
   const numbers = names
     .map((name) => Number(name.slice(stem.length + 1, name.length - extension.length)))
     .filter((number) => number > 1 && number < 1e5 && names.includes(nameOf(number)));
-  return Array.from({ length: Math.max(1, ...numbers) }, (_, index) => join(folder, nameOf(index + 1)));
+  const parts = Array.from({ length: Math.max(1, ...numbers) }, (_, index) =>
+    join(folder, nameOf(index + 1)),
+  );
+  // A recording that replaced a longer one ends before that one's last parts, which are still there.
+  const reports = [];
+  for (const part of parts) reports.push(await readReport(part).catch(() => null));
+  const ends = reports.map((report) => report !== null && report.stopReason !== 'continued');
+  const named = Math.max(0, parts.indexOf(path));
+  const last = ends.indexOf(true, named);
+  return parts.slice(ends.slice(0, named).lastIndexOf(true) + 1, last < 0 ? undefined : last + 1);
 }
 
 /** The parts of a split recording as one clip, which holds each frame and sample of each exactly once. */

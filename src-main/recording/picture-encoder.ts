@@ -7,7 +7,7 @@ import { matrixArgs } from '../export/picture-encoding';
 import { NUT_TO_PIPE, type NutStream, readNut } from '../ffmpeg/nut-reader';
 import { FfmpegProcess } from '../ffmpeg/process';
 import { bitmapFormatOf, type VideoTrackFormat } from '../formats/stream-formats';
-import { ffmpegInputArgs, jpegForPipe, JPEGS_FROM_PIPE, toFfmpegFrame } from '../pictures';
+import { ffmpegInputArgs, jpegForPipe, JPEGS_FROM_PIPE, toFfmpegFrame, withEndFill } from '../pictures';
 
 export interface EncodedPicture {
   data: Uint8Array;
@@ -111,7 +111,8 @@ export class FfmpegEncoder implements PictureEncoder {
       for await (const { stream, timeUs, data, keyFrame } of readNut(this.ffmpeg.output)) {
         const number = Math.round((timeUs * COUNTING_RATE.num) / 1e6);
         for (; settled < number; settled++) this.waiting.shift()?.resolve(null);
-        this.waiting.shift()?.resolve({ data, keyFrame, track: (track ??= this.trackOf(stream)) });
+        const stored = stream.fourcc === 'MJPG' ? withEndFill(data) : data;
+        this.waiting.shift()?.resolve({ data: stored, keyFrame, track: (track ??= this.trackOf(stream)) });
         settled += 1;
       }
       await this.ffmpeg.succeeded(`compress the pictures as ${this.codec}`);

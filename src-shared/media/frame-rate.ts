@@ -20,10 +20,6 @@ export function framePeriodUs(rate: FrameRate): number {
   return (1_000_000 * rate.den) / rate.num;
 }
 
-export function sameRate(a: FrameRate, b: FrameRate): boolean {
-  return a.num * b.den === b.num * a.den;
-}
-
 /** The rate that a rounded period stands for: 33367 µs is 30000/1001, and 66667 µs is 15. */
 export function rateFromPeriodUs(periodUs: number): FrameRate {
   const usual = [frameRate(Math.max(1, Math.round(2_000_000 / periodUs)), 2), ...NTSC_BASES.map(ntscRate)];
