@@ -67,6 +67,7 @@
               "wasapi/wasapi-microphone.cc",
               "wasapi/wasapi-speaker.cc",
               "windows/com.cc",
+              "windows/mci.cc",
               "windows/media-formats.cc",
               "windows/power.cc"
             ],
@@ -86,6 +87,7 @@
               "oleaut32.lib",
               "uuid.lib",
               "vfw32.lib",
+              "winmm.lib",
               "user32.lib"
             ],
             "msvs_settings": {

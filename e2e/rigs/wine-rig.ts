@@ -42,7 +42,7 @@ export function windowsPath(path: string): string {
   return `Z:${path.replaceAll('/', '\\')}`;
 }
 
-function buildDriver(name: string, source: string): string {
+export function buildDriver(name: string, source: string): string {
   const inputs = [`e2e/rigs/windows/${source}`, 'e2e/rigs/windows', 'e2e/rigs/pattern.h'] as [
     string,
     ...string[],

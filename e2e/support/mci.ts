@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import type { Answer } from '../../src-shared/mci/messages';
 import { type CliOptions, startCapstan } from './cli';
+import { ffmpeg, probe } from './judge';
 import { pcmFormat, piece, riff } from './riff-files';
 
 export const NO_DISPLAY = { DISPLAY: undefined, WAYLAND_DISPLAY: undefined };
@@ -122,4 +123,34 @@ export function midiFile(division: number, events: number[][]) {
   header.writeUInt16BE(division, 12);
   header.writeUInt32BE(body.length, 18);
   return Buffer.concat([header, Buffer.from(body)]);
+}
+
+/** The amplitude of one pitch in a stretch of sound. */
+export function strengthOf(
+  hz: number,
+  samples: ArrayLike<number>,
+  rate: number,
+  from = 0,
+  to = samples.length / rate,
+) {
+  let [real, imaginary] = [0, 0];
+  for (let at = Math.round(from * rate); at < Math.min(samples.length, to * rate); at++) {
+    real += samples[at]! * Math.cos((2 * Math.PI * hz * at) / rate);
+    imaginary += samples[at]! * Math.sin((2 * Math.PI * hz * at) / rate);
+  }
+  return (2 * Math.hypot(real, imaginary)) / ((to - from) * rate);
+}
+
+/** An image file as ffmpeg reads it. `at` takes fractions of its width and height. */
+export async function imageOf(path: string) {
+  const [rgb, { video }] = await Promise.all([
+    ffmpeg('-i', path, '-pix_fmt', 'rgb24', '-f', 'rawvideo', '-'),
+    probe(path),
+  ]);
+  const { width, height } = video as { width: number; height: number };
+  const at = (x: number, y: number) => {
+    const start = (Math.floor(y * height) * width + Math.floor(x * width)) * 3;
+    return [...rgb.subarray(start, start + 3)] as [number, number, number];
+  };
+  return { width, height, rgb, at, pixelFormat: video.pix_fmt as string, codec: video.codec_name as string };
 }

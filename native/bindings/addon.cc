@@ -5,6 +5,7 @@
 #include "main-thread.h"
 
 #ifdef _WIN32
+#include "../windows/mci.h"
 #include "../windows/power.h"
 #endif
 
@@ -216,6 +217,17 @@ void scale(Call info) {
   scalePlane(source.Data(), from, target.Data(), to, info[4].ToBoolean().Value());
 }
 
+#ifdef _WIN32
+// Resolves to the error number and the text.
+Napi::Value sendMci(Call info) {
+  static auto* worker = new Worker;
+  return promiseOf(info.Env(), *worker, [line = info[0].ToString().Utf16Value()] {
+    const auto answer = windows::sendMciString(line);
+    return std::vector<std::string>{std::to_string(answer.code), answer.text};
+  });
+}
+#endif
+
 Napi::Object initialise(Napi::Env env, Napi::Object exports) {
   MainThread::install(env);
   const Backends backends = platformBackends();
@@ -230,6 +242,9 @@ Napi::Object initialise(Napi::Env env, Napi::Object exports) {
   exports.Set("scalesWithVectors", canScaleWithVectors());
 #ifdef _WIN32
   addMethod(exports, "holdOffSleep", [](Call info) { windows::holdOffSleep(info[0].ToBoolean().Value()); });
+  addMethod(exports, "mciSend", sendMci);
+  addMethod(exports, "mciNotifications",
+            [](Call info) { return toJs(info.Env(), windows::takeMciNotifications(intFrom(info[0]))); });
 #endif
   return exports;
 }

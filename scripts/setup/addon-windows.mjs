@@ -6,7 +6,7 @@ import { ensurePackages, program } from './system-packages.mjs';
 
 export const MINGW = 'x86_64-w64-mingw32-g++-posix';
 export const WINDOWS_DEFINES = ['-DNOMINMAX', '-DUNICODE', '-D_UNICODE', '-DNO_DSHOW_STRSAFE'];
-export const WINDOWS_LIBRARIES = ['-static', '-lstrmiids', '-lole32', '-loleaut32', '-luuid'];
+export const WINDOWS_LIBRARIES = ['-static', '-lstrmiids', '-lole32', '-loleaut32', '-luuid', '-lwinmm'];
 
 const FOLDER = 'native/build-win32';
 

@@ -7,7 +7,7 @@ import { spell, type Token } from '../language/tokens';
 
 /** native/windows/mci.cc */
 interface MciAddon {
-  mciSend(line: string): Promise<{ code: number; text: string }>;
+  mciSend(line: string): Promise<[code: string, text: string]>;
   /** The MM_MCINOTIFY messages that have come for a device since the last call. */
   mciNotifications(deviceId: number): number[];
 }
@@ -69,7 +69,9 @@ export class SystemDevice implements Device {
 }
 
 async function send(system: MciAddon, line: string): Promise<string> {
-  const { code, text } = await system.mciSend(line);
-  if (code !== 0) throw new MciError(code, `The system's driver answered: ${text}`);
+  // A call to the addon does not keep the process alive by itself.
+  const alive = setInterval(() => undefined, 60_000);
+  const [code, text] = await system.mciSend(line).finally(() => clearInterval(alive));
+  if (code !== '0') throw new MciError(Number(code), `The system's driver answered: ${text}`);
   return text;
 }
