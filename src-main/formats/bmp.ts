@@ -1,6 +1,7 @@
 import { dibRowBytes, type Size } from '@shared/media/picture-format';
 import { badFile } from './byte-source';
 import { checkPictureSize } from './format-reader';
+import { MAX_CHUNK_BYTES } from './riff-encode';
 import { BI_RGB, encodeBitmapFormat } from './stream-formats';
 
 /** Blue, green, red and a spare byte for each pixel, top row first. */
@@ -37,14 +38,13 @@ export function decodeBmp(file: Uint8Array, name: string): Bitmap & { indices: U
     : [bytes.readInt32LE(18), bytes.readInt32LE(22), bytes.readUInt16LE(28), bytes.readUInt32LE(30)];
   const height = Math.abs(signedHeight);
   checkPictureSize({ name }, { width, height });
+  if (width * height * 4 > MAX_CHUNK_BYTES) throw refuse('its pixels would take over 256 MiB.');
   const packed = (compression === RLE8 && bits === 8) || (compression === RLE4 && bits === 4);
   const masked = compression === BIT_FIELDS && (bits === 16 || bits === 32) && bytes.length >= 66;
   if (width < 1 || height < 1 || ![1, 4, 8, 16, 24, 32].includes(bits) || !(packed || masked || !compression))
     throw refuse('its size, depth or compression is not one that BMP has.');
   const stored = bytes.subarray(bytes.readUInt32LE(10));
-  // A run of two bytes gives at most 255 pixels.
-  if (stored.length < (packed ? (width * height) / 2 ** 12 : dibRowBytes(width, bits) * height))
-    throw refuse('it is cut short.');
+  if (!packed && stored.length < dibRowBytes(width, bits) * height) throw refuse('it is cut short.');
 
   const [rows, rowBits] = packed ? [unpackRuns(stored, { width, height }, bits), 8] : [stored, bits];
   const masks = masked

@@ -106,7 +106,8 @@ export class Player {
     if (!Number.isFinite(fromUs))
       throw new CapstanError('busy', 'The end of the clip is not known yet. Try again in a moment.');
     // A stated length may be a guess, so the clip's own end is found by playing or measuring.
-    const toUs = reverse ? startUs : (this.range.toUs ?? Infinity);
+    // Positions are whole microseconds, and would never reach an end that lies between two.
+    const toUs = Math.round(reverse ? startUs : (this.range.toUs ?? Infinity));
     const run: Run = { passage: { fromUs, toUs, speed }, stop: new AbortController(), elapsedUs: () => 0 };
     this.run = run;
     void this.keep(this.perform(run));

@@ -1,5 +1,5 @@
 import './console.css';
-import { Eraser, FileTerminal, FolderOpen, Square } from 'lucide-react';
+import { Eraser, FileTerminal, FolderOpen, CircleStop } from 'lucide-react';
 import { type ReactElement, useEffect, useRef } from 'react';
 import { Button, IconButton } from '../ui/Button';
 import { CommandLine } from './CommandLine';
@@ -78,7 +78,7 @@ function Devices(): ReactElement {
               </p>
             </div>
             <IconButton
-              icon={Square}
+              icon={CircleStop}
               label={`Stop ${alias}`}
               disabled={!/playing|recording|paused/.test(mode)}
               onClick={() => send('send', `stop "${alias.replaceAll('"', '""')}"`)}

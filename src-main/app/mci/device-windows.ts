@@ -1,4 +1,5 @@
 import { once } from 'node:events';
+import { app } from 'electron';
 import { DEVICE_WINDOW_COMMANDS, type DeviceWindowContract } from '@shared/mci/contracts';
 import type { Screen, ScreenEvent, ScreenRequest, Showing, WindowPlace } from '@shared/mci/screen';
 import { AppWindow } from '../app-window';
@@ -7,6 +8,9 @@ import { copyPng } from '../clipboard-image';
 const VK_ESCAPE = 27;
 /** A window manager answers a change of place in its own time, and those answers are not the user's doing. */
 const SETTLING_MS = 300;
+
+let quitting = false;
+app.on('before-quit', () => (quitting = true));
 
 type WindowRequest = Extract<ScreenRequest, { kind: 'window' }>;
 
@@ -75,6 +79,7 @@ class DeviceWindow {
     for (const name of ['move', 'resize', 'minimize', 'restore', 'maximize', 'unmaximize'])
       browser.on(name as 'move', () => this.onPlaced());
     browser.on('close', (event) => {
+      if (quitting) return;
       event.preventDefault();
       this.userChose('hidden');
       tell({ kind: 'dismissed', id });
@@ -85,9 +90,9 @@ class DeviceWindow {
   async update({ place, layout, focus }: WindowRequest): Promise<number> {
     const { browser } = this.window;
     this.window.update({ layout });
-    browser.setTitle(layout.title);
     await this.loaded;
     if (browser.isDestroyed()) return 0;
+    browser.setTitle(layout.title);
     this.moveTo(place, focus);
     return browser.getNativeWindowHandle().readUInt32LE();
   }
@@ -102,7 +107,7 @@ class DeviceWindow {
 
   destroy(): void {
     clearTimeout(this.settling);
-    this.window.browser.destroy();
+    if (!this.window.browser.isDestroyed()) this.window.browser.destroy();
   }
 
   private moveTo(place: WindowPlace, focus: boolean): void {

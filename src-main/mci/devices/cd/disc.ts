@@ -78,9 +78,11 @@ async function readSheet(path: string): Promise<CueSheet> {
   return parseCueSheet(lines, path);
 }
 
-/** Rippers write the path that the file had on their own disk. */
+/** Rippers write the path that the file had on their own disk. A sheet is never followed onto the network. */
 function named(name: string, folder: string): string | undefined {
-  return [name, win32.basename(name)].map((tried) => windowsPath(tried, folder)).find(isFile);
+  return [...(/^[\\/]{2}/.test(name) ? [] : [name]), win32.basename(name)]
+    .map((tried) => windowsPath(tried, folder))
+    .find(isFile);
 }
 
 /** Files get converted, and an only image gets renamed with its sheet, while the sheet stays as it was. */

@@ -3,6 +3,7 @@ import type { ScreenPicture } from '@shared/media/screen-picture';
 import type { SoundFormat } from '@shared/media/sound-format';
 import type { Mix } from '@shared/player/player-status';
 import { openSpeaker } from '../../../devices';
+import { openFfmpegSpeaker } from '../../../devices/fallback/speaker';
 import type { SoundOutput } from '../../../devices/sound-output';
 import type { Clip } from '../../../playback/clip';
 import { Player } from '../../../playback/player';
@@ -87,7 +88,7 @@ export class Transport {
   async prepare(): Promise<void> {
     const track = this.clip.sounds[this.player.status().track];
     if (!track || this.outputsInUse > 0) return;
-    this.spare ??= await openSpeaker(this.hooks.speakerId?.() ?? null, outputFormatFor(track));
+    this.spare ??= await this.openOutput(outputFormatFor(track));
     if (this.spare) return;
     if (!this.clip.video) fail('WAVE_OUTPUTSUNSUITABLE');
     this.hooks.notice('No sound output was found, so the clip plays without its sound.');
@@ -249,13 +250,18 @@ export class Transport {
   private async handOverOutput(format: SoundFormat): Promise<SoundOutput | null> {
     const { spare } = this;
     this.spare = null;
-    const output = spare ?? (await openSpeaker(this.hooks.speakerId?.() ?? null, format));
+    const output = spare ?? (await this.openOutput(format));
     if (!output) return null;
     this.outputsInUse += 1;
     return new WatchedOutput(output, {
       onBreak: () => (this.tally.soundBreaks += 1),
       onClose: () => (this.outputsInUse -= 1),
     });
+  }
+
+  /** With no window there is no Web Audio to fall back on, so ffmpeg stands in for the addon. */
+  private async openOutput(format: SoundFormat): Promise<SoundOutput | null> {
+    return (await openSpeaker(this.hooks.speakerId?.() ?? null, format)) ?? openFfmpegSpeaker(format);
   }
 
   private async dropSpare(): Promise<void> {

@@ -69,6 +69,7 @@ export class DeckDevice extends MediaDevice {
       notice: (message) => host.notice(message),
       mix: () => ({ ...this.sound.mix(), muted: this.scanning }),
       show: (picture, frame) => {
+        if (this.ejected || this.state !== 'ready') return;
         this.display.present(clipPicture(this.media, picture, frame));
         this.showIndex(frame);
       },
