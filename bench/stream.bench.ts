@@ -1,7 +1,10 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { parseLink } from '../src-main/stream/link';
+import { Peer } from '../src-main/stream/protocol/peer';
+import { dial } from '../src-main/stream/protocol/secure-socket';
 import { callSender } from '../src-main/stream/receive/link-transports';
 import { Reception } from '../src-main/stream/receive/reception';
 import { endApp, launchApp, startDisplay } from '../e2e/support/app';
@@ -130,35 +133,58 @@ for (const [codec, limitMs] of [
   });
 }
 
-for (const options of [
-  '--mode 1280x720@30 --video-codec copy',
-  '--mode 640x360@30 --video-codec h264 --audio none',
-]) {
-  test(`${VIEWERS} viewers of ${options}`, async () => {
-    const sender = await send(`--video test ${options}`);
-    const viewers = [];
-    while (viewers.length < VIEWERS) {
-      viewers.push(startCapstan(['receive', sender.link, '--no-window', '--json']));
-      await sleep(1000);
+/** A viewer that speaks the protocol but decodes nothing, as twenty decoders would not fit on the sender's machine. */
+async function countPictures(link: string) {
+  const socket = await dial(parseLink(link, 'sender'), new AbortController().signal);
+  const peer = await Peer.greet(socket, { role: 'receiver', name: 'Bench' });
+  const timer = setInterval(() => peer.send({ type: 'ping', sentUs: 0 }), 1000);
+  let [count, pictures, first, last] = [0, 0, NaN, NaN];
+  try {
+    for await (const message of peer.messages) {
+      if (message.type === 'picture' || message.type === 'sound') peer.send({ type: 'ack', count: ++count });
+      if (message.type === 'picture')
+        [pictures, first, last] = [pictures + 1, first || message.sequence, message.sequence];
+      if (message.type === 'bye') return { pictures, lost: last - first + 1 - pictures };
     }
-    await sleep(20_000);
-    const before = treeUsage(sender.pid);
-    await sleep(60_000);
-    const after = treeUsage(sender.pid);
-    await sender.stop();
-    const reports = await Promise.all(viewers.map(async ({ finished }) => (await finished).json.video));
-    const sum = (field: string) => reports.reduce((total, video) => total + video[field], 0);
-    const cores = ((after.cpuSeconds - before.cpuSeconds) / 60).toFixed(2);
-    result(
-      `${VIEWERS} viewers, ${options}`,
-      `${sum('inserted')} of ${sum('slots')} pictures missing; the sender uses ${cores} cores`,
-      'none',
-      sum('inserted') === 0,
+    throw new Error('The sender hung up');
+  } finally {
+    clearInterval(timer);
+  }
+}
+
+/** The most private memory that a process has in 30 s. A single reading would depend on when it last collected garbage. */
+async function peakMegabytes(pid: number) {
+  let peak = 0;
+  for (let second = 0; second < 30; second++, await sleep(1000))
+    peak = Math.max(
+      peak,
+      Number(/RssAnon:\s+(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))![1]) / 1024,
     );
-    const growth = after.megabytes / before.megabytes;
+  return peak;
+}
+
+for (const codec of ['copy', 'h264']) {
+  test(`${VIEWERS} viewers, 720p30 ${codec}`, async () => {
+    const sender = await send(`--video test --video-codec ${codec}`);
+    const counting = Array.from({ length: VIEWERS - 1 }, () => countPictures(sender.link));
+    const real = startCapstan(['receive', sender.link, '--no-window', '--json']);
+    const peaks = [];
+    while (peaks.length < 6) peaks.push(await peakMegabytes(sender.pid));
+    const cores = (treeUsage(sender.pid).cpuSeconds / 180).toFixed(2);
+    await sender.stop();
+    const { video } = (await real.finished).json;
+    const counts = [...(await Promise.all(counting)), { pictures: video.captured, lost: video.inserted }];
+    const sum = (field: 'pictures' | 'lost') => counts.reduce((total, count) => total + count[field], 0);
     result(
-      "  the sender's memory",
-      `${after.megabytes.toFixed(0)} MB, ${growth.toFixed(2)} times that of a minute before`,
+      `${VIEWERS} viewers, ${codec}`,
+      `${sum('lost')} lost beside ${sum('pictures')} received; the sender uses ${cores} cores`,
+      'none lost',
+      sum('lost') === 0,
+    );
+    const growth = peaks[5]! / peaks[2]!;
+    result(
+      "  the sender's memory by half minutes",
+      `${peaks.map(Math.round).join(', ')} MB; the last is ${growth.toFixed(2)} times the third`,
       'flat',
       growth < 1.1,
     );

@@ -1,3 +1,6 @@
+/** Headers and confirmations come by the thousand each second, and share Node's pool. */
+const POOLED_BYTES = 64;
+
 /** Bytes as they come off a socket, to be taken in other portions. It holds only what has really arrived. */
 export class ByteQueue {
   length = 0;
@@ -8,10 +11,10 @@ export class ByteQueue {
     this.length += chunk.length;
   }
 
-  /** The next `count` bytes in memory of their own, or null while they have not all come. */
+  /** The next `count` bytes as a copy, or null while they have not all come. */
   take(count: number): Buffer | null {
     if (count > this.length) return null;
-    const taken = Buffer.allocUnsafeSlow(count);
+    const taken = count <= POOLED_BYTES ? Buffer.allocUnsafe(count) : Buffer.allocUnsafeSlow(count);
     let [filled, spent] = [0, 0];
     while (filled < count) {
       const chunk = this.chunks[spent]!;
