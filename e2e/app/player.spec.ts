@@ -215,6 +215,19 @@ test('sound alone: the mix is remembered, and the format chooser writes what it 
 }) => {
   const clip = await soundClip(home, 'memo.wav', '-ac 2 -metadata title=Memo', `${BEEPS}:d=6`);
   const first = await launch({ args: [clip] });
+  await button(first.page, 'Sound').press('Enter');
+  await expect(first.page.getByRole('complementary', { name: 'Sound' })).toBeFocused();
+  await first.page.keyboard.press('Escape');
+  await expect(button(first.page, 'Sound')).toBeFocused();
+  // After the mouse, the keys are the player's again.
+  await first.page.getByLabel('Volume').click();
+  await first.page.keyboard.press('ArrowRight');
+  await expect(first.page.getByTestId('time')).toHaveText('0:01.000');
+  await first.page.getByLabel('Speed').dispatchEvent('mousedown');
+  await first.page.getByLabel('Speed').focus();
+  await first.page.getByLabel('Speed').selectOption('2');
+  await expect(first.page.getByLabel('Speed')).not.toBeFocused();
+
   await button(first.page, 'Sound').click();
   await first.page.getByLabel('Left', { exact: true }).fill('40');
   await expect(first.page.getByText('40%')).toBeVisible();

@@ -1,5 +1,5 @@
 import { X } from 'lucide-react';
-import { type ReactElement, type ReactNode, useEffect, useState } from 'react';
+import { type ReactElement, type ReactNode, useEffect, useRef, useState } from 'react';
 import type { ClipInfo } from '@shared/player/clip-info';
 import { clipRows, describeSound } from '@shared/player/clip-text';
 import { MAX_TONE_DB, PLAIN_MIX } from '@shared/player/player-status';
@@ -12,8 +12,18 @@ import { ask, send, togglePanel, useMain } from './connection';
 const MOST_LISTED_GAPS = 200;
 
 function Panel({ title, children }: { title: string; children: ReactNode }): ReactElement {
+  const element = useRef<HTMLElement>(null);
+  useEffect(() => {
+    // Opened from its button by keyboard, it takes the focus and later gives it back. Otherwise the keys stay the player's.
+    const opener = document.querySelector<HTMLElement>('[aria-expanded]:focus-visible');
+    if (!opener) return;
+    element.current?.focus();
+    return () => {
+      if (document.activeElement === document.body) opener.focus();
+    };
+  }, []);
   return (
-    <aside className="player-panel stack" aria-label={title} tabIndex={0}>
+    <aside ref={element} className="player-panel stack" aria-label={title} tabIndex={0}>
       <div className="row">
         <h2 className="spacer">{title}</h2>
         <IconButton label="Close panel" icon={X} onClick={() => togglePanel(null)} />

@@ -1,6 +1,6 @@
 import './player.css';
 import { AudioLines, FileQuestion, FolderOpen, Hourglass, Radio } from 'lucide-react';
-import { type ReactElement, useEffect, useState } from 'react';
+import { type ReactElement, useEffect, useRef, useState } from 'react';
 import type { ClipInfo } from '@shared/player/clip-info';
 import { describeSound } from '@shared/player/clip-text';
 import { Button } from '../ui/Button';
@@ -26,6 +26,7 @@ export function PlayerWindow(): ReactElement {
   const fullScreen = useMain((state) => state.switches.fullScreen);
   const panel = usePage((page) => page.panel);
   const idle = useIdle(fullScreen);
+  const pointed = useRef<EventTarget | null>(null);
   useEffect(playThroughWebAudio, []);
   useEffect(() => main.on('action', perform), []);
   useEffect(() => {
@@ -36,7 +37,14 @@ export function PlayerWindow(): ReactElement {
   return (
     <main
       className={`player ${fullScreen ? 'full-screen' : ''} ${idle ? 'idle' : ''}`}
+      // The speed list and the volume give the keys back once the mouse is done with them.
+      onChange={({ target }) =>
+        target === pointed.current && target instanceof HTMLSelectElement && target.blur()
+      }
+      onMouseUp={() => pointed.current instanceof HTMLInputElement && pointed.current.blur()}
+      onKeyDown={() => (pointed.current = null)}
       onMouseDown={(event) => {
+        pointed.current = (event.target as Element).closest('.player-controls :is(select, input)');
         // A clicked button must not take the focus, or Space would press it again instead of playing.
         if (!(event.target as Element).closest('.player-controls :is(button, .timeline)')) return;
         event.preventDefault();

@@ -125,6 +125,7 @@ export function shortcutOf(action: PlayerAction): string {
 export function onKeyDown(event: KeyboardEvent): void {
   const target = event.target as Element;
   if (document.querySelector('dialog[open]') || event.altKey) return;
+  if (event.key === 'Escape' && usePage.getState().panel) return togglePanel(null);
   if (event.key === 'Escape' && state().switches.fullScreen) return perform('fullScreen');
   const command = event.ctrlKey || event.metaKey;
   // A control that has the focus keeps the keys that it is worked by.
