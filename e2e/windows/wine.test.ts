@@ -455,6 +455,29 @@ describe.concurrent('the rest of Capstan on Windows', () => {
     expect(stderr.match(/(?<=SetThreadExecutionState \()\w+/g)).toEqual(['0x80000001', '0x80000000']);
   });
 
+  test.each([
+    ['take 10:30.avi', /allows no : in a file name/],
+    ['nul.avi', /keeps the name nul for a device/],
+  ])('refuses the name %s', async (name, cause) => {
+    const { code, stderr } = await wine.capstan([
+      'record',
+      name,
+      '--video',
+      'test',
+      '--audio',
+      'none',
+      '--duration',
+      '0.1',
+    ]);
+    expect([code, stderr]).toEqual([1, expect.stringMatching(cause)]);
+  });
+
+  test('says that an ffmpeg of 2018 is too old to encode pictures', async () => {
+    const { path } = await record('test', ['--duration', '0.1']);
+    const { stderr } = await wine.capstan(['export', windowsPath(path), windowsPath(outPath('a.png'))]);
+    expect(stderr).toMatch(/older than 5\.1/);
+  });
+
   test('the package’s capstan.cmd records and exports, and finds the ffmpeg and addon beside the archive', async () => {
     // The layout that electron-builder makes, with Node for Electron and a folder for the archive.
     const app = outPath('Program Files');

@@ -2,7 +2,13 @@ import type { Command } from 'commander';
 import type { DeviceInfo } from '@shared/media/devices';
 import { version } from '../../package.json';
 import { listCameras, listMicrophones } from '../devices';
-import { ffmpegVersion, findFfmpeg, missingFfmpegMessage } from '../ffmpeg/locate';
+import {
+  OLD_FFMPEG_MESSAGE,
+  ffmpegVersion,
+  findFfmpeg,
+  isOldFfmpeg,
+  missingFfmpegMessage,
+} from '../ffmpeg/locate';
 import { addonStatus } from '../system/addon-loader';
 import { homeFolder } from '../system/paths';
 import { findElectron, hasDisplay, missingElectronMessage } from './electron-install';
@@ -36,11 +42,12 @@ async function doctor({ json }: { json?: boolean }): Promise<void> {
   const noFfmpeg = ffmpeg.path
     ? `${ffmpeg.path} does not answer as ffmpeg does. Name another in CAPSTAN_FFMPEG.`
     : missingFfmpegMessage();
+  const age = isOldFfmpeg(ffmpeg.version ?? '') ? `. ${OLD_FFMPEG_MESSAGE}` : '';
   printResult(json, found, () =>
     table([
       ['Capstan', `${version} on Node ${found.node}`],
       ['Electron', electron ? `${electron.version}, ${electron.path}` : missingElectronMessage()],
-      ['ffmpeg', ffmpeg.version ? `${ffmpeg.version}, ${ffmpeg.path}` : noFfmpeg],
+      ['ffmpeg', ffmpeg.version ? `${ffmpeg.version}, ${ffmpeg.path}${age}` : noFfmpeg],
       [
         'Addon',
         addon.loaded ? `loaded, ${addon.path}` : `not loaded, so devices go through ffmpeg: ${addon.reason}`,

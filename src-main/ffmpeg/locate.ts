@@ -12,6 +12,14 @@ const INSTALL_ADVICE: Partial<Record<NodeJS.Platform, string>> = {
   win32: 'winget install Gyan.FFmpeg',
 };
 
+export const OLD_FFMPEG_MESSAGE =
+  'It is older than 5.1, which decoding and encoding pictures need. Install a newer one, or name one in CAPSTAN_FFMPEG.';
+
+/** False too for a version that is no number, as those of nightly builds are. */
+export function isOldFfmpeg(version: string): boolean {
+  return /^n?([0-4]\.|5\.0)/.test(version);
+}
+
 /** Every usable ffmpeg, best first. `CAPSTAN_FFMPEG` rules out the others, so that a wrong value is noticed. */
 export function ffmpegCandidates(): string[] {
   const named = process.env.CAPSTAN_FFMPEG;

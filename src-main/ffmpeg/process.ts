@@ -3,7 +3,7 @@ import { resolve } from 'node:path';
 import { createInterface } from 'node:readline';
 import type { Readable, Writable } from 'node:stream';
 import { CapstanError } from '@shared/errors';
-import { requireFfmpeg } from './locate';
+import { OLD_FFMPEG_MESSAGE, requireFfmpeg } from './locate';
 
 const KEPT_LOG_LINES = 400;
 
@@ -71,6 +71,8 @@ export class FfmpegProcess {
     const code = await this.exited;
     if (code === 0) return;
     if (this.killed) throw new CapstanError('cancelled', 'Cancelled.');
+    if (this.log.some((line) => line.startsWith("Unrecognized option 'fps_mode'")))
+      throw new CapstanError('no-ffmpeg', `ffmpeg could not ${task}. ${OLD_FFMPEG_MESSAGE}`);
     const said = this.log.slice(-2).map((line) => line.replace(/^\[[^\]]*\] /, '').trim());
     throw new CapstanError(
       'failed',

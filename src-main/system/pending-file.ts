@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { lstat, open, readlink, rename, rm, stat, symlink } from 'node:fs/promises';
-import { dirname, join, resolve } from 'node:path';
+import { basename, dirname, join, resolve } from 'node:path';
 import { CapstanError } from '@shared/errors';
 import { errorCode, fileError } from './file-errors';
 
@@ -15,6 +15,7 @@ export class PendingFile {
   /** Creates the empty temporary file, which proves that the folder can be written. */
   static async create(target: string, replace: boolean): Promise<PendingFile> {
     const path = resolve(target);
+    if (process.platform === 'win32') checkWindowsName(path);
     const temporaryPath = join(dirname(path), `.capstan-${randomBytes(6).toString('hex')}.part`);
     try {
       if (await exists(path)) {
@@ -104,6 +105,16 @@ export async function exists(path: string): Promise<boolean> {
     if (errorCode(error) === 'ENOENT') return false;
     throw error;
   }
+}
+
+/** Node would write a name with a colon into a hidden stream of another file, and make a `nul.avi` that nothing can open. */
+function checkWindowsName(path: string): void {
+  const name = basename(path);
+  const sign = /[<>:"|?*]/.exec(name)?.[0];
+  const device = /^(con|prn|aux|nul|com[1-9]|lpt[1-9])(?= *(\.|$))/i.exec(name)?.[0];
+  if (sign === undefined && device === undefined) return;
+  const why = sign ? `allows no ${sign} in a file name` : `keeps the name ${device} for a device`;
+  throw new CapstanError('failed', `Cannot write ${path}: Windows ${why}. Choose another name.`);
 }
 
 function alreadyExists(path: string): CapstanError {
