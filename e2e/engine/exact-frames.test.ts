@@ -46,6 +46,7 @@ const KINDS: [name: string, output: string, codec: string, recipe?: ClipRecipe][
   ['vp9.webm', '-c:v libvpx-vp9 -deadline realtime -cpu-used 8 -g 24', 'vp9'],
   ['mpeg2.mpg', '-c:v mpeg2video -q:v 4 -bf 2 -g 12', 'mpeg2video'],
   ['broadcast.ts', X264, 'h264'],
+  ['bare.h264', X264, 'h264', { sound: null }],
   ['windows.wmv', '-c:v wmv2 -q:v 4 -g 24', 'wmv2'],
 ];
 
@@ -254,5 +255,28 @@ test('deinterlacing takes the comb away, and keeps the frame', async () => {
       [5, true],
       [5, false],
     ]);
+  });
+});
+
+test.for([
+  ['joined.mpg', '-c:v mpeg2video -q:v 4 -bf 2 -f vob', 0],
+  ['leaping.ts', X264, 5000],
+] as const)('%s: files joined end to end play one after the other', async ([name, output, leapSeconds]) => {
+  const folder = scratchFolder();
+  const recipe = { frames: 24, sound: 'sine=r=48000' };
+  const parts = await Promise.all(
+    [0, leapSeconds].map((offset, part) =>
+      numberedClip(folder, part + name, `${output} -output_ts_offset ${offset}`, recipe),
+    ),
+  );
+  writeFileSync(join(folder, name), Buffer.concat(parts.map((part) => readFileSync(part))));
+  await withClip(openClip(join(folder, name)), async (clip) => {
+    await clip.measured;
+    expect(clip.info().durationUs! / 1e6).toBeCloseTo(1.95, 0);
+    expect(await decodedNumbers(clip.video!, 20)).toEqual(range(20, 48).map((frame) => [frame, frame % 24]));
+    let samples = 0;
+    for await (const piece of clip.sounds[0]!.read({ fromUs: 0, type: 'u8' })) samples += piece.length;
+    expect(samples / 48_000).toBeCloseTo(1.95, 0);
+    expect(clip.info().problems.join()).toMatch(/timestamps jump/);
   });
 });

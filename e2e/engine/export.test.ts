@@ -234,3 +234,62 @@ test('a cut of MP3 is exact to the sample', async () => {
   const { path } = await exported(source, { format: 'wav', fromUs: 1e6, toUs: 1.5e6 });
   expect(md5(await pcmOf(path))).toBe(md5((await pcmOf(source)).subarray(96_000, 144_000)));
 });
+
+test('a copy of ADPCM states its true byte rate, though the source does not', async () => {
+  const source = await soundClip(scratchFolder(), 'adpcm.wav', '-c:a adpcm_ms');
+  const { path } = await exported(source, { format: 'avi' });
+  // 2036 samples in each block of 1024 bytes.
+  expect(Number((await probe(path)).audio.bit_rate) / 8).toBe(Math.round((44100 * 1024) / 2036));
+});
+
+test.for(['wav', 'mov'])('each channel of a %s file keeps its speaker', async (extension) => {
+  const source = await soundClip(scratchFolder(), `four.${extension}`, '-af aformat=cl=4.0 -c:a pcm_s24le');
+  const { path } = await exported(source, { format: 'wav', audioCodec: 'pcm_s16le' });
+  expect((await probe(path)).audio.channel_layout).toBe('4.0');
+});
+
+test('MP4 keeps the colours of HDR, and deinterlaces DV', async () => {
+  const hlg =
+    '-c:v ffv1 -pix_fmt yuv420p10le -colorspace bt2020nc -color_primaries bt2020 -color_trc arib-std-b67';
+  const mp4Of = async (name: string, output: string) =>
+    exported(await numberedClip(scratchFolder(), name, output, { frames: 2, sound: null }), {
+      format: 'mp4',
+    });
+  expect((await probe((await mp4Of('phone.mkv', hlg)).path)).video).toMatchObject({
+    color_space: 'bt2020nc',
+    color_primaries: 'bt2020',
+    color_transfer: 'arib-std-b67',
+  });
+  expect((await mp4Of('tape.avi', '-c:v dvvideo -pix_fmt yuv420p -s 720x576')).notes.join()).toMatch(
+    /deinterlaced/,
+  );
+});
+
+test('sound that is left out before the first picture is named', async () => {
+  const recipe = { frames: 5, filter: 'setpts=PTS+0.2/TB' };
+  const source = await numberedClip(scratchFolder(), 'lead.mkv', '-copyts -c:v mjpeg -c:a pcm_s16le', recipe);
+  expect((await exported(source, { format: 'avi' })).notes.join()).toMatch(/0\.20 s of sound before/);
+});
+
+test.for(['libmp3lame -q:a 4', 'ac3'])('%s stays in step after a hole in an AVI file', async (codec) => {
+  const source = await numberedClip(scratchFolder(), 'hole.avi', `-c:v mjpeg -c:a ${codec}`, {
+    frames: 50,
+    sound: BEEPS,
+  });
+  const lastBeep = async () => {
+    const { path } = await exported(source, { format: 'wav', sampleRate: 48_000 });
+    const samples = await pcmOf(path, 'u8');
+    return samples.findLastIndex((value) => value > 160) / 48_000;
+  };
+  const before = await lastBeep();
+  const bytes = readFileSync(source);
+  writeFileSync(source, bytes.fill(0, Math.floor(bytes.length * 0.4), Math.floor(bytes.length * 0.55)));
+  expect(Math.abs((await lastBeep()) - before)).toBeLessThan(0.04);
+});
+
+test('ten samples are not lost in a change of rate', async () => {
+  const source = await soundClip(scratchFolder(), 'tick.wav', '', 'sine=r=1000:d=0.01');
+  const wav = await exported(source, { format: 'wav', sampleRate: 8000 });
+  expect(await pcmOf(wav.path, 'u8')).toHaveLength(80);
+  expect((await probe((await exported(source, { format: 'mp4' })).path)).audio.codec_name).toBe('aac');
+});

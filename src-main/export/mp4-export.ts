@@ -7,6 +7,7 @@ import { fileArgument } from '../ffmpeg/process';
 import { AVI_FROM_PIPE, aviOnPipe } from '../formats/avi/avi-pipe';
 import { type BitmapFormat, bitmapFormatOf, waveFormatOf } from '../formats/stream-formats';
 import type { Clip, SoundTrack, VideoPacket, VideoTrack } from '../playback/clip';
+import { hasNoTimes } from '../playback/ffmpeg-listing';
 import { ffmpegOutput, runPiped } from '../playback/ffmpeg-pipes';
 import type { SoundPacket } from '../playback/stored-sound-track';
 import { writeWholeFile } from '../system/pending-file';
@@ -14,8 +15,8 @@ import { requireEncoder } from './encoders';
 import { type ExportPlan, type ExportRun, streamPlanOf } from './export-plan';
 import { type TrackChunk, interleave } from './interleave';
 import { evenSize, matrixArgs, slotPictures } from './picture-encoding';
-import { chosenTracks, samplesIn } from './sound-plan';
-import type { FrameSpan, Span } from './span';
+import { chosenTracks, paddingForResampler, samplesIn } from './sound-plan';
+import { type FrameSpan, type Span, leadNotes } from './span';
 import { videoCodecNamed } from './video-codecs';
 import { copyOf, copyRefusal } from './video-plan';
 
@@ -62,6 +63,7 @@ export async function planMp4(
     (clip.video!.info.codec === 'h264' && /^yuvj?420p$/.test((await clip.video!.colours()).pixelFormat));
   if (
     clip.ffmpegInput &&
+    !hasNoTimes(clip.info()) &&
     span.fromUs === null &&
     (!frames || (mayCopy && (shareable || videoCodec === 'copy')))
   )
@@ -176,7 +178,7 @@ async function pipedVideo(
         '-crf',
         '20',
       ],
-      ...matrixArgs((await track.colours()).matrix),
+      ...matrixArgs(await track.colours()),
     ],
     notes: [
       ...(deinterlace ? ['The interlaced pictures are deinterlaced.'] : []),
@@ -201,7 +203,7 @@ function pipedPlan(
     estimatedBytes: Math.round(
       (video?.bytes ?? 0) + (sound ? (aacBitRate(sound, options) * seconds) / 8 : 0),
     ),
-    notes: video?.notes ?? [],
+    notes: [...(video?.notes ?? []), ...leadNotes(sound && video ? video.span : null)],
   };
   const sounds = sound ? [{ wave: waveFormatOf({ ...sound.info, bitsPerSample: 16 }) }] : [];
   async function* soundPackets(track: SoundTrack, signal?: AbortSignal): AsyncGenerator<SoundPacket> {
@@ -218,6 +220,7 @@ function pipedPlan(
       run.onWritten(chunk.seconds);
     }
   }
+  const padding = sound && paddingForResampler(sound, span);
   const tags = Object.entries(clip.info().tags).flatMap(([name, text]) => [
     '-metadata',
     `${name}=${text.slice(0, 2000).replaceAll('\0', '')}`,
@@ -232,6 +235,7 @@ function pipedPlan(
           ...AVI_FROM_PIPE,
           ...(video?.args ?? []),
           ...(sound ? aacArgs(sound, options) : []),
+          ...(padding ? ['-af', padding] : []),
           ...tags,
           ...output,
         ],

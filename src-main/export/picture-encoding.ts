@@ -3,7 +3,7 @@ import { type FrameRate, framesPerSecond } from '@shared/media/frame-rate';
 import type { Size } from '@shared/media/picture-format';
 import { NUT_TO_PIPE, type NutStream, readNut } from '../ffmpeg/nut-reader';
 import { withEndFill } from '../pictures';
-import type { DecodeRequest, VideoPacket, VideoTrack } from '../playback/clip';
+import type { Colours, DecodeRequest, VideoPacket, VideoTrack } from '../playback/clip';
 import { ffmpegOutput } from '../playback/ffmpeg-pipes';
 import type { FrameSpan } from './span';
 
@@ -90,6 +90,7 @@ export function evenSize({ width, height }: Size): Size {
 }
 
 /** H.264 says which matrix its colours are in. */
-export function matrixArgs(matrix: 'bt601' | 'bt709'): string[] {
+export function matrixArgs({ matrix, bt2020 }: Colours): string[] {
+  if (bt2020) return ['-colorspace', 'bt2020nc', '-color_primaries', 'bt2020', '-color_trc', bt2020.transfer];
   return ['-colorspace', matrix === 'bt709' ? 'bt709' : 'smpte170m'];
 }

@@ -12,7 +12,7 @@ import { BlockSink } from './block-sink';
 import { type ExportPlan, type ExportRun, streamPlanOf } from './export-plan';
 import { interleave } from './interleave';
 import { chosenTracks, planSound } from './sound-plan';
-import type { FrameSpan, Span } from './span';
+import { type FrameSpan, type Span, leadNotes } from './span';
 import { planVideo } from './video-plan';
 
 /** The headers and the first reserved index of one track. */
@@ -35,7 +35,7 @@ export async function planAvi(
     video: video && { ...streamPlanOf(video), frames: frames.slots },
     sounds: sounds.map(streamPlanOf),
     estimatedBytes: Math.round(streams.reduce((sum, { bytes }) => sum + bytes + AVI_TRACK_OVERHEAD_BYTES, 0)),
-    notes: streams.flatMap(({ notes }) => notes),
+    notes: [...streams.flatMap(({ notes }) => notes), ...(sounds.length > 0 ? leadNotes(frames) : [])],
   };
   const write = (run: ExportRun): Promise<string[]> =>
     writeThroughSink(run, async (sink) => {

@@ -6,6 +6,7 @@ import { requireFfmpeg } from '../ffmpeg/locate';
 import type { SoundTrackFormat } from '../formats/avi/avi-header';
 import { samplesPerBlock } from '../formats/format-reader';
 import { SAMPLE_BYTES, type SampleType } from '../formats/sample-coding';
+import { withChannelMask } from '../formats/stream-formats';
 import type { Clip, SoundTrack } from '../playback/clip';
 import { byteRange, ffmpegOutput, wholeBlocks } from '../playback/ffmpeg-pipes';
 import {
@@ -17,6 +18,8 @@ import {
 import { requireEncoder } from './encoders';
 import type { Span } from './span';
 import { type WaveCodec, waveCodecNamed } from './wave-codecs';
+
+const FEWEST_RESAMPLED = 256;
 
 /** Sound on its way into an AVI or WAV file. */
 export interface SoundPlan extends StreamPlan {
@@ -57,6 +60,13 @@ export function samplesIn(
     0,
     samples * channels * SAMPLE_BYTES[type],
   );
+}
+
+/** ffmpeg's resampler gives nothing at all for less sound than its filter is long. */
+export function paddingForResampler({ info }: SoundTrack, { durationUs }: Span): string | null {
+  return (durationUs * info.sampleRate) / 1e6 < FEWEST_RESAMPLED
+    ? `apad=whole_len=${FEWEST_RESAMPLED}`
+    : null;
 }
 
 export async function planSound(track: SoundTrack, span: Span, options: ExportOptions): Promise<SoundPlan> {
@@ -148,9 +158,13 @@ async function encodingPlan(
     : reshaped || !track.plain
       ? requireFfmpeg()
       : undefined;
-  const wave = codec.format(target);
+  const wave = withChannelMask(
+    codec.format(target),
+    target.channels === info.channels ? track.channelMask : undefined,
+  );
   const viaFfmpeg = codec.encoder !== null || reshaped;
   const type = reshaped && !track.plain ? 'f32le' : viaFfmpeg ? track.type : codec.type;
+  const padding = target.sampleRate !== info.sampleRate && paddingForResampler(track, span);
   const blockSamples = samplesPerBlock(wave);
 
   async function* packets(signal?: AbortSignal): AsyncGenerator<SoundPacket, number> {
@@ -173,6 +187,7 @@ async function encodingPlan(
         '-c:a',
         codec.encoder ?? codec.name,
       ],
+      ...(padding ? ['-af', `${padding},aresample=${target.sampleRate},atrim=end=${span.durationUs}us`] : []),
       ...(codec.name.startsWith('adpcm') ? ['-block_size', String(wave.blockAlign)] : []),
       ...['-f', 'data', 'pipe:1'],
     ];

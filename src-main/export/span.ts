@@ -7,6 +7,8 @@ import { frameFrom } from '../playback/frame-timeline';
 
 /** Sound that leads the first picture by more than this is kept, with that picture held. */
 const LONGEST_DROPPED_LEAD_US = 250_000;
+/** Up to this, such a lead is only the silence that an encoder puts first. */
+const ENCODER_LEAD_US = 100_000;
 const MAX_SLOT_RATE = 121;
 
 /** The part of a clip that is exported. */
@@ -25,6 +27,8 @@ export interface FrameSpan extends Span {
   toFrame: number;
   rate: FrameRate;
   slots: number;
+  /** How much of the clip's start is left out, since it comes before the first picture. */
+  droppedLeadUs: number;
   /** False for a stream whose frames have not been counted. */
   exact: boolean;
   slotAt(timeUs: number): number;
@@ -77,7 +81,13 @@ export function frameSpan(span: Span, { timeline, info }: VideoTrack, exact: boo
   // Sound that goes on after the last picture is cut where the user said.
   const toUs = span.toUs === null ? null : toFrame === timeline.frames ? Math.max(endUs, span.toUs) : endUs;
   const durationUs = (toUs ?? (span.fromUs ?? 0) + span.durationUs) - fromUs;
-  return { fromUs, toUs, durationUs, fromFrame, toFrame, rate, slots, exact, slotAt };
+  const droppedLeadUs = fromFrame === 0 ? fromUs - (span.fromUs ?? 0) : 0;
+  return { fromUs, toUs, durationUs, fromFrame, toFrame, rate, slots, droppedLeadUs, exact, slotAt };
+}
+
+export function leadNotes(span: FrameSpan | null): string[] {
+  if (!span || span.droppedLeadUs <= ENCODER_LEAD_US) return [];
+  return [`The ${(span.droppedLeadUs / 1e6).toFixed(2)} s of sound before the first picture are left out.`];
 }
 
 /** The lowest steady rate that gives every frame a slot of its own. */

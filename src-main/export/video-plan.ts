@@ -114,7 +114,7 @@ async function encodingPlan(
     '-c:v',
     encoder,
     ...settings,
-    ...(tagged ? matrixArgs(colours.matrix) : []),
+    ...(tagged ? matrixArgs(colours) : []),
     ...(sliced ? ['-level', '3'] : []),
   ];
   const start: VideoPlan['start'] = async (signal) => {

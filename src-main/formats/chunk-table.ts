@@ -74,6 +74,30 @@ export class ChunkTable {
   }
 }
 
+/** The chunks from `from` up to `to`. */
+export interface Hole {
+  from: number;
+  to: number;
+}
+
+/** The listed chunks that a search of the file did not find. Null if it found any that the list lacks. */
+export function holesIn(listed: ChunkTable, found: ChunkTable): Hole[] | null {
+  const holes: Hole[] = [];
+  let entry = 0;
+  const lostUpTo = (from: number, to: number): void => {
+    if (listed.bytesBefore(to) > listed.bytesBefore(from)) holes.push({ from, to });
+  };
+  for (let index = 0; index < found.length; index++) {
+    if (found.size(index) === 0) continue;
+    const from = entry;
+    while (entry < listed.length && listed.offset(entry) !== found.offset(index)) entry++;
+    if (entry === listed.length || listed.size(entry) !== found.size(index)) return null;
+    lostUpTo(from, entry++);
+  }
+  lostUpTo(entry, listed.length);
+  return holes;
+}
+
 export interface StoredChunk {
   index: number;
   /** Null when the file does not hold there what the index promised. */

@@ -82,9 +82,18 @@ export function decodeWaveFormat(source: ByteSource, bytes: Buffer, bigEndian = 
       extra.subarray(from, to).reverse();
   }
   const valueBytes = plainValueBytes(format);
-  if (valueBytes === null) return format;
+  if (valueBytes === null) return withTrueBlockRate(format);
   const blockAlign = valueBytes * channels;
   return { ...format, blockAlign, bytesPerSecond: blockAlign * sampleRate, bitsPerSample: valueBytes * 8 };
+}
+
+/** ffmpeg states one byte rate for all ADPCM, and an AVI file made from that would run at the wrong speed. */
+function withTrueBlockRate(format: WaveFormat): WaveFormat {
+  const samples = samplesPerBlock(format);
+  if (!samples) return format;
+  const bytesPerSecond = Math.round((format.sampleRate * format.blockAlign) / samples);
+  // Writers round it either way.
+  return Math.abs(bytesPerSecond - format.bytesPerSecond) > 1 ? { ...format, bytesPerSecond } : format;
 }
 
 /** The format tag, looking through WAVE_FORMAT_EXTENSIBLE. */

@@ -1,5 +1,5 @@
 import type { ByteSource } from './byte-source';
-import type { ChunkTable } from './chunk-table';
+import type { ChunkTable, Hole } from './chunk-table';
 import type { VideoTrackFormat, WaveFormat } from './stream-formats';
 
 /** The pictures of an AVI file: one chunk for each frame, which is empty where the last picture is held. */
@@ -19,6 +19,8 @@ export interface StoredSound {
   /** How long after the first picture the sound begins. */
   startUs: number;
   name: string | null;
+  /** Stretches of chunks that are destroyed, though the index still gives them their time. */
+  holes?: Hole[];
 }
 
 /** What an AVI or WAV file holds, and where. */

@@ -94,6 +94,20 @@ export function waveFormatOf({ sampleRate, channels, bitsPerSample }: PcmFormat)
   return { ...common, tag: WAVE_FORMAT_EXTENSIBLE, extra };
 }
 
+export function channelMaskOf({ tag, extra }: WaveFormat): number | undefined {
+  return tag === WAVE_FORMAT_EXTENSIBLE && extra.length >= 22
+    ? Buffer.from(extra).readUInt32LE(2)
+    : undefined;
+}
+
+/** A format that has no place for a mask stays as it is. */
+export function withChannelMask(format: WaveFormat, mask: number | undefined): WaveFormat {
+  if (mask === undefined || channelMaskOf(format) === undefined) return format;
+  const extra = Buffer.from(format.extra);
+  extra.writeUInt32LE(mask, 2);
+  return { ...format, extra };
+}
+
 export function encodeBitmapFormat(format: BitmapFormat): Buffer {
   const header = Buffer.alloc(40);
   // biSize counts a codec's data, but not a palette.

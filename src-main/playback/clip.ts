@@ -47,6 +47,8 @@ export interface DecodeRequest {
 export interface Colours {
   pixelFormat: string;
   matrix: 'bt601' | 'bt709';
+  /** Set for wide colour, as phones record HDR, and then overrules `matrix`. The transfer has ffmpeg's name. */
+  bt2020?: { transfer: string };
 }
 
 /** Pictures that lie in the file in the engine's stored form, and so need no ffmpeg. */
@@ -98,6 +100,8 @@ export interface SoundTrack {
   readonly info: SoundInfo;
   /** The narrowest type that loses nothing; 16 bits for lossy sound. */
   readonly type: SampleType;
+  /** Which speaker each channel is for, as in WAVE_FORMAT_EXTENSIBLE. Without it, the usual ones. */
+  readonly channelMask?: number;
   /** Set when Capstan reads the file itself. */
   readonly stored: (StoredSound & { source: ByteSource }) | null;
   /** Any place can be read at once, with no decoder. */

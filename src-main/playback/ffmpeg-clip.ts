@@ -4,7 +4,7 @@ import { SAMPLE_BYTES } from '../formats/sample-coding';
 import { type Clip, Problems, type SoundRequest, type SoundTrack } from './clip';
 import type { ListedSound } from './ffmpeg-listing';
 import { byteRange, ffmpegOutput, logText, wholeBlocks } from './ffmpeg-pipes';
-import { type FfmpegSource, isAddress, openFfmpegSource, seekArgs } from './ffmpeg-source';
+import { type FfmpegSource, isAddress, openFfmpegSource, timedInput } from './ffmpeg-source';
 import { FfmpegVideoTrack } from './ffmpeg-video-track';
 import { takeCensus } from './packet-census';
 
@@ -31,7 +31,15 @@ export async function openFfmpegClip(
     const downloadBytes = (((durationUs ?? Infinity) / 1e6) * (listing.bitsPerSecond ?? Infinity)) / 8;
     if (isAddress(location) && !(downloadBytes <= MAX_MEASURED_DOWNLOAD_BYTES)) return false;
     try {
-      const census = await takeCensus(input, listing, problems, closing.signal);
+      let census = await takeCensus(source, problems, closing.signal);
+      if (census.spliced) {
+        source.spliced = true;
+        problems.add(
+          'spliced',
+          'Its timestamps jump, as in joined files. The parts play one after another, and seeking is slow.',
+        );
+        census = await takeCensus(source, problems, closing.signal);
+      }
       video?.adopt(census);
       const videoEndUs = census.frameTimesUs.length > 0 ? video!.timeline.timeOf(video!.info.frames) : 0;
       durationUs = Math.max(census.endUs, videoEndUs);
@@ -65,7 +73,7 @@ export async function openFfmpegClip(
 
 function soundTrack(
   source: FfmpegSource,
-  { stream, type: ownType, ...info }: ListedSound,
+  { stream, type: ownType, channelMask, ...info }: ListedSound,
   problems: Problems,
 ): SoundTrack {
   const { sampleRate, channels } = info;
@@ -73,20 +81,15 @@ function soundTrack(
 
   function read({ fromUs, type, exact, signal }: SoundRequest): AsyncGenerator<Buffer> {
     const startUs = live ? 0 : (fromUs ?? 0);
-    const midStream = !exact && startUs > NEAR_START_US;
+    const midStream = !exact && !source.spliced && startUs > NEAR_START_US;
     // Beside pictures, or after a seek, timestamps say where the sound belongs. Otherwise counting samples is exact.
     const timed = !live && fromUs !== null && (midStream || listing.videos.length > 0);
     const firstSample = Math.round((startUs * sampleRate) / 1e6);
-    const origin = (listing.startUs / 1e6).toFixed(6);
+    const reading = timedInput(source, midStream ? startUs - PRE_ROLL_US : 0);
+    const origin = (reading.originUs / 1e6).toFixed(6);
     const align = `asetpts=PTS-(${origin})/TB,aresample=async=1:min_comp=0.00001:min_hard_comp=0.04:first_pts=${midStream ? firstSample : 0}`;
     const args = [
-      ...[
-        '-max_error_rate',
-        '1',
-        ...(timed ? ['-copyts'] : []),
-        ...seekArgs(source, midStream ? startUs - PRE_ROLL_US : 0),
-        ...input,
-      ],
+      ...['-max_error_rate', '1', ...(timed ? reading.args : input)],
       ...['-map', `0:${stream}`, ...(timed ? ['-af', align] : [])],
       ...[
         '-ar',
@@ -101,7 +104,7 @@ function soundTrack(
       ],
     ];
     const onLogLine = (line: string): void => {
-      if (!midStream && !live && /^\[(?![suf]\d)/.test(line))
+      if (!midStream && !live && /^\[(?![suf]\d|null)/.test(line))
         problems.add('sound', `Some of the sound is damaged (${logText(line)}).`);
     };
     const sampleBytes = SAMPLE_BYTES[type] * channels;
@@ -109,5 +112,5 @@ function soundTrack(
     return wholeBlocks(byteRange(output, midStream ? 0 : firstSample * sampleBytes), sampleBytes);
   }
 
-  return { info, type: ownType, stored: null, plain: false, read };
+  return { info, type: ownType, channelMask, stored: null, plain: false, read };
 }

@@ -13,6 +13,7 @@ export interface ListedVideo extends Colours, Omit<VideoInfo, 'frames' | 'rate' 
 export interface ListedSound extends SoundInfo {
   stream: number;
   type: SampleType;
+  channelMask: number | undefined;
 }
 
 export interface Listing {
@@ -37,6 +38,24 @@ const NAMED_LAYOUTS: Record<string, number> = {
   octagonal: 8,
   cube: 8,
   hexadecagonal: 16,
+};
+/** The layouts whose speakers are not the usual ones for their number of channels. */
+const LAYOUT_MASKS: Record<string, number> = {
+  '2.1': 0xb,
+  '3.0(back)': 0x103,
+  '3.1': 0xf,
+  '4.0': 0x107,
+  'quad(side)': 0x603,
+  '4.1': 0x10f,
+  '5.0(side)': 0x607,
+  '5.1(side)': 0x60f,
+  '6.0': 0x707,
+  hexagonal: 0x137,
+  '6.1(back)': 0x13f,
+  '7.0': 0x637,
+  '7.1(wide)': 0xff,
+  '7.1(wide-side)': 0x6cf,
+  octagonal: 0x737,
 };
 const LOSSLESS = /^(pcm_|flac|alac|wavpack|ape|tta|truehd|mlp|wmalossless)/;
 
@@ -85,6 +104,11 @@ export function parseListing(log: readonly string[]): Listing | null {
   return listing;
 }
 
+/** A bare stream of H.264 or HEVC, as security cameras save it. */
+export function hasNoTimes({ container }: Pick<Listing, 'container'>): boolean {
+  return container === 'h264' || container === 'hevc';
+}
+
 function parseTimes(line: string): Pick<Listing, 'durationUs' | 'startUs' | 'bitsPerSecond'> {
   const length = /Duration: (\d+):(\d+):([\d.]+)/.exec(line)?.slice(1).map(Number);
   const kilobits = /bitrate: (\d+) kb/.exec(line)?.[1];
@@ -105,7 +129,10 @@ function parseVideo(stream: number, text: string): ListedVideo | null {
   const [average, base] = [rateOf('fps'), rateOf('tbr')];
   const perSecond = average > 0 && !(Math.abs(base / average - 1) < 0.1) ? average : base;
   // "Top coded first (swapped)" is what Matroska and QuickTime call top field first.
-  const field = /(top|bottom) (coded )?first/.exec(details)?.[1];
+  const stated = /(top|bottom) (coded )?first|(progressive)/.exec(details);
+  // ffmpeg lists no field order for DV, which is bottom field first in both standards.
+  const field = stated ? stated[1] : text.startsWith('dvvideo') && width === '720' ? 'bottom' : null;
+  const wide = /(^|, )bt2020/.test(details);
   return {
     stream,
     codec: /^\w+/.exec(text)?.[0] ?? 'unknown',
@@ -113,6 +140,7 @@ function parseVideo(stream: number, text: string): ListedVideo | null {
     height: Number(height),
     pixelFormat,
     matrix: /(^|, )bt709/.test(details) ? 'bt709' : 'bt601',
+    ...(wide && { bt2020: { transfer: /arib-std-b67|smpte2084/.exec(details)?.[0] ?? 'bt2020-10' } }),
     rate: perSecond > 0 ? rateFromDecimal(perSecond) : null,
     rotation: 0,
     pixelAspect:
@@ -149,5 +177,6 @@ function parseSound(stream: number, text: string, language: string | undefined):
     bitsPerSample: bits ? Number(bits) : null,
     name,
     type,
+    channelMask: LAYOUT_MASKS[layout],
   };
 }

@@ -21,6 +21,8 @@ export interface FfmpegSource {
   listing: Listing;
   /** It has no length, and each reading begins wherever the stream is then. */
   live: boolean;
+  /** Its timestamps start afresh or leap, as in files joined end to end. Known once its packets have been counted. */
+  spliced: boolean;
 }
 
 export function isAddress(location: string): boolean {
@@ -59,11 +61,27 @@ export async function openFfmpegSource(location: string, signal?: AbortSignal): 
       { name: location },
       'it holds no picture or sound that can be decoded. It is damaged, or not a clip.',
     );
-  return { location, input, listing, live: remote && listing.durationUs === null };
+  return { location, input, listing, live: remote && listing.durationUs === null, spliced: false };
 }
 
-/** Input options that start reading at or before a time. What comes before it is the caller's to drop. */
-export function seekArgs({ listing }: FfmpegSource, timeUs: number): string[] {
+/**
+ * Options that read the clip from a time or from before it, and the timestamp that then counts as zero.
+ * What comes before the time is the caller's to drop.
+ */
+export function timedInput(source: FfmpegSource, timeUs: number): { args: string[]; originUs: number } {
+  const { input, listing, spliced } = source;
+  if (!spliced)
+    return { args: ['-copyts', ...seekArgs(source, timeUs), ...input], originUs: listing.startUs };
+  // ffmpeg closes the jumps as it meets them. It closes them alike only if it always reads every stream from the start.
+  return { args: [...input, ...everyStream(listing), '-c', 'copy', '-f', 'null', '-'], originUs: 0 };
+}
+
+/** The picture first, if there is one, and then the sounds. */
+export function everyStream({ videos, sounds }: Listing): string[] {
+  return [...videos.slice(0, 1), ...sounds].flatMap(({ stream }) => ['-map', `0:${stream}`]);
+}
+
+function seekArgs({ listing }: FfmpegSource, timeUs: number): string[] {
   if (timeUs <= 0) return [];
   return [
     '-noaccurate_seek',

@@ -11,8 +11,8 @@ import type {
   VideoPacket,
   VideoTrack,
 } from './clip';
-import { type FfmpegSource, seekArgs } from './ffmpeg-source';
-import type { ListedVideo } from './ffmpeg-listing';
+import { type FfmpegSource, timedInput } from './ffmpeg-source';
+import { type ListedVideo, hasNoTimes } from './ffmpeg-listing';
 import { ffmpegOutput } from './ffmpeg-pipes';
 import { type FrameTimeline, lastAtOrBefore, listedTimeline, steadyTimeline } from './frame-timeline';
 import type { Census } from './packet-census';
@@ -63,8 +63,9 @@ export class FfmpegVideoTrack implements VideoTrack {
   }
 
   adopt(census: Census): void {
+    if (census.frameTimesUs.length === 0) return;
+    if (hasNoTimes(this.source.listing)) census = fromZero(census);
     const times = census.frameTimesUs;
-    if (times.length === 0) return;
     const steadyAt = (rate: FrameRate): boolean =>
       times.every(
         (timeUs, frame) => Math.abs(timeUs - times[0]! - frame * framePeriodUs(rate)) <= ROUNDING_US,
@@ -115,8 +116,8 @@ export class FfmpegVideoTrack implements VideoTrack {
     const { info, problems } = this;
     const snap = (timeUs: number): number => this.nearestFrameTime(timeUs);
     async function* run(seekUs: number, dropBeforeUs: number | null): AsyncGenerator<TimedPicture> {
-      const args = ['-copyts', ...seekArgs(source, seekUs), ...input, ...map];
-      const decoder = { args, originUs: listing.startUs, dropBeforeUs, midStream: seekUs > 0 };
+      const { args, originUs } = timedInput(source, seekUs);
+      const decoder = { args: [...args, ...map], originUs, dropBeforeUs, midStream: seekUs > 0 };
       for await (const { timeUs, data } of decodePictures(decoder, request, info, problems))
         yield { timeUs: snap(timeUs), data };
     }
@@ -131,6 +132,8 @@ export class FfmpegVideoTrack implements VideoTrack {
     const compression = Object.hasOwn(COPIED_INTO_AVI, info.codec) ? fourccOf(info.codec) : null;
     if (!compression) return { obstacle: `Capstan does not put ${info.codec} in AVI` };
     if (!census) return { obstacle: 'a stream is not read through beforehand' };
+    if (hasNoTimes(this.source.listing))
+      return { obstacle: 'a bare stream does not say when its frames are shown' };
     if (info.rotation !== 0) return { obstacle: 'AVI cannot say that a picture is turned' };
     if (info.variableRate) return { obstacle: 'AVI has no variable frame rate' };
     if (census.trimmed) return { obstacle: 'the clip hides frames that others depend on' };
@@ -198,4 +201,15 @@ export class FfmpegVideoTrack implements VideoTrack {
     ];
     return timeUs - before <= after - timeUs ? before : after;
   }
+}
+
+/** The packets of a bare stream are counted from before zero by the decoder's delay, and its pictures from zero. */
+function fromZero(census: Census): Census {
+  const shifted = (timeUs: number): number => timeUs - census.frameTimesUs[0]!;
+  return {
+    ...census,
+    frameTimesUs: census.frameTimesUs.map(shifted),
+    keyTimesUs: census.keyTimesUs.map(shifted),
+    videoEndUs: shifted(census.videoEndUs),
+  };
 }

@@ -1,13 +1,19 @@
 import { createInterface } from 'node:readline';
 import { Readable } from 'node:stream';
 import type { Problems } from './clip';
-import type { Listing } from './ffmpeg-listing';
 import { ffmpegOutput, logText } from './ffmpeg-pipes';
+import { type FfmpegSource, everyStream, timedInput } from './ffmpeg-source';
 
 const KEY_FLAG = 1;
 const CORRUPT_FLAG = 2;
 /** Set on packets that an edit list leaves out. */
 const DISCARD_FLAG = 4;
+/** Containers whose clock may be set anew at any point. */
+const MAY_BE_SPLICED = /^(mpeg|mpegts|ogg)$/;
+/** ffmpeg's own measure of a leap forwards. */
+const LEAP_US = 10e6;
+/** ffmpeg holds a timestamp still where it would go backwards. A packet or two like that is only jitter. */
+const STALLED_PACKETS = 4;
 
 /** What reading every packet of a clip, without decoding any, tells. Times are the clip's. */
 export interface Census {
@@ -19,40 +25,49 @@ export interface Census {
   /** The file holds frames that are decoded but not shown. */
   trimmed: boolean;
   reordered: boolean;
+  /** The timestamps start afresh or leap, so that the times above are of no use. */
+  spliced: boolean;
   endUs: number;
 }
 
 export async function takeCensus(
-  input: readonly string[],
-  listing: Listing,
+  source: FfmpegSource,
   problems: Problems,
   signal: AbortSignal,
 ): Promise<Census> {
+  const { listing } = source;
   const video = listing.videos[0];
-  const maps = [...(video ? [video] : []), ...listing.sounds].flatMap(({ stream }) => [
-    '-map',
-    `0:${stream}`,
-  ]);
+  const { args, originUs } = timedInput(source, 0);
   const output = ffmpegOutput({
     task: 'read the clip',
-    args: ['-copyts', ...input, ...maps, '-c', 'copy', '-f', 'framecrc', 'pipe:1'],
+    args: [...args, ...everyStream(listing), '-c', 'copy', '-f', 'framecrc', 'pipe:1'],
     signal,
     onLogLine: (line) => {
-      if (/^\[(?!framecrc)/.test(line))
+      if (/^\[(?!framecrc|null)/.test(line))
         problems.add('container', `The clip is damaged or cut short (${logText(line)}).`);
     },
   });
   const tickUs: number[] = [];
   const [times, keys]: [number[], number[]] = [[], []];
-  const census = { videoEndUs: 0, videoBytes: 0, trimmed: false, reordered: false, endUs: 0 };
-  for await (const line of createInterface({ input: Readable.from(output) })) {
+  const census = { videoEndUs: 0, videoBytes: 0, trimmed: false, reordered: false, spliced: false, endUs: 0 };
+  const clocks: { dts: number; stalled: number }[] = [];
+  const watchesClocks = !source.spliced && MAY_BE_SPLICED.test(listing.container);
+  const text = Readable.from(output);
+  for await (const line of createInterface({ input: text })) {
     const timeBase = /^#tb (\d+): (\d+)\/(\d+)/.exec(line);
     if (timeBase) tickUs[Number(timeBase[1])] = (1e6 * Number(timeBase[2])) / Number(timeBase[3]);
     if (line.startsWith('#')) continue;
     const [stream = 0, dts = 0, pts = 0, ticks = 0, bytes = 0] = line.split(',', 5).map(Number);
     const flags = parseInt(/F=0x(\w+)/.exec(line)?.[1] ?? '1', 16);
     // A missing timestamp is printed as the most negative number there is.
-    const timeUs = Math.round((pts < -(2 ** 62) ? dts : pts) * (tickUs[stream] ?? 0)) - listing.startUs;
+    const timeUs = Math.round((pts < -(2 ** 62) ? dts : pts) * (tickUs[stream] ?? 0)) - originUs;
+    if (watchesClocks && dts > -(2 ** 62)) {
+      const last = clocks[stream] ?? { dts, stalled: -1 };
+      const stalled = dts <= last.dts ? last.stalled + 1 : 0;
+      clocks[stream] = { dts, stalled };
+      census.spliced = stalled >= STALLED_PACKETS || (dts - last.dts) * (tickUs[stream] ?? 0) > LEAP_US;
+      if (census.spliced) break;
+    }
     const isVideo = video !== undefined && stream === 0;
     if (flags & CORRUPT_FLAG) problems.add('container', 'The clip is damaged or cut short.');
     if (isVideo && flags & KEY_FLAG) keys.push(timeUs);
@@ -69,6 +84,7 @@ export async function takeCensus(
     census.videoBytes += bytes;
     times.push(timeUs);
   }
+  text.destroy();
   const frameTimesUs = Float64Array.from(times)
     .sort()
     .filter((timeUs, index, all) => timeUs !== all[index - 1]);

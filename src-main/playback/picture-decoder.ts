@@ -43,7 +43,7 @@ export async function* decodePictures(
   ];
   let decoded = 0;
   const onLogLine = (line: string): void => {
-    if (line.startsWith('[') && (!input.midStream || decoded > 8))
+    if (/^\[(?!null)/.test(line) && (!input.midStream || decoded > 8))
       problems.add('pictures', `Some pictures are damaged (${logText(line)}).`);
   };
   const output = ffmpegOutput({ task: 'decode the pictures', args, feed: input.feed, signal, onLogLine });

@@ -14,6 +14,7 @@ import {
   silence,
 } from '../formats/sample-coding';
 import type { StoredSound } from '../formats/stored-streams';
+import { channelMaskOf } from '../formats/stream-formats';
 import type { Problems, SoundRequest, SoundTrack } from './clip';
 import { byteRange, ffmpegOutput, logText, throwIfCancelled, wholeBlocks } from './ffmpeg-pipes';
 
@@ -81,6 +82,7 @@ export class StoredSoundTrack implements SoundTrack {
   readonly info: SoundInfo;
   readonly type: SampleType;
   readonly plain: boolean;
+  readonly channelMask: number | undefined;
   private readonly coding: PlainCoding | null;
 
   constructor(
@@ -89,6 +91,7 @@ export class StoredSoundTrack implements SoundTrack {
   ) {
     const { format, bigEndian, name } = stored;
     this.coding = plainCodingOf(format, bigEndian);
+    this.channelMask = channelMaskOf(format);
     this.plain = this.coding !== null;
     this.type = this.coding?.type ?? 's16le';
     const { sampleRate, channels, bitsPerSample } = format;
@@ -107,7 +110,7 @@ export class StoredSoundTrack implements SoundTrack {
     const first = fromUs === null ? 0 : Math.round(((fromUs - this.stored.startUs) * sampleRate) / 1e6);
     for (let quiet = -first; quiet > 0; quiet -= 4096) yield silence(type, Math.min(quiet, 4096) * channels);
     const fromSeconds = Math.max(0, first) / sampleRate;
-    if (!this.coding) return yield* this.decode(fromSeconds, request);
+    if (!this.coding) return yield* this.decodeRoundHoles(fromSeconds, request);
     const { blockAlign } = this.stored.format;
     for await (const { data } of storedPackets(this.stored, fromSeconds)) {
       throwIfCancelled(signal);
@@ -119,10 +122,40 @@ export class StoredSoundTrack implements SoundTrack {
     }
   }
 
-  private async *decode(fromSeconds: number, { type, exact, signal }: SoundRequest): AsyncGenerator<Buffer> {
+  /** A decoder passes over a hole as if it took no time, so each whole stretch is decoded by itself, with silence between. */
+  private async *decodeRoundHoles(fromSeconds: number, request: SoundRequest): AsyncGenerator<Buffer> {
+    const { chunks, packetSeconds, holes = [] } = this.stored;
     const { sampleRate, channels } = this.info;
-    const midStream = !exact && fromSeconds > NEAR_START_SECONDS;
-    const packets = storedPackets(this.stored, midStream ? fromSeconds - PRE_ROLL_SECONDS : 0);
+    const sampleBytes = SAMPLE_BYTES[request.type] * channels;
+    const secondsAt = (chunk: number): number =>
+      unitSeconds(this.stored) * (packetSeconds ? chunk : chunks.bytesBefore(chunk));
+    let begins = 0;
+    for (const hole of holes) {
+      const [from, ends, resumes] = [Math.max(fromSeconds, begins), secondsAt(hole.from), secondsAt(hole.to)];
+      let samples = Math.round(resumes * sampleRate) - Math.round(from * sampleRate);
+      if (from < ends)
+        for await (const piece of byteRange(
+          this.decode(from, { begins, ends }, request),
+          0,
+          samples * sampleBytes,
+        )) {
+          samples -= piece.length / sampleBytes;
+          yield piece;
+        }
+      for (; samples > 0; samples -= 4096) yield silence(request.type, Math.min(samples, 4096) * channels);
+      begins = resumes;
+    }
+    yield* this.decode(Math.max(fromSeconds, begins), { begins, ends: Infinity }, request);
+  }
+
+  private async *decode(
+    fromSeconds: number,
+    { begins, ends }: { begins: number; ends: number },
+    { type, exact, signal }: SoundRequest,
+  ): AsyncGenerator<Buffer> {
+    const { sampleRate, channels } = this.info;
+    const midStream = !exact && fromSeconds - begins > NEAR_START_SECONDS;
+    const packets = storedPackets(this.stored, midStream ? fromSeconds - PRE_ROLL_SECONDS : begins, ends);
     const first = await packets.next();
     if (first.done) return;
     async function* chunks(data: Buffer): AsyncGenerator<PipedChunk> {

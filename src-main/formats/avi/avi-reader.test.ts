@@ -166,3 +166,13 @@ test('reads what the writer wrote across many RIFFs, and after a crash what was 
   );
   await fc.assert(property, { seed: 5, numRuns: 40 });
 });
+
+test('a hole in the frames keeps its time, where the index is whole', async () => {
+  const file = made();
+  file.fill(0, file.indexOf('second') - 8, file.indexOf('<1>') + 3);
+  expect(await read(file)).toMatchObject({
+    frames: FRAMES.map((frame) => (frame === 'second' ? undefined : frame)),
+    sounds: [{ chunks: { totalBytes: SOUND.length } }],
+    said: expect.stringMatching(/^\d+ damaged bytes/),
+  });
+});

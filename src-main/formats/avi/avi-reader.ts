@@ -1,5 +1,6 @@
 import { type FrameRate, frameRate, rateFromPeriodUs } from '@shared/media/frame-rate';
 import { type ByteSource, badFile } from '../byte-source';
+import { holesIn } from '../chunk-table';
 import { videoCodecOf } from '../codec-names';
 import { decodeBitmapFormat, decodeWaveFormat, samplesPerBlock } from '../format-reader';
 import { withTrueByteRate } from '../mpeg-sound';
@@ -12,6 +13,8 @@ import { type ScannedStream, scanMovie } from './avi-scanner';
 
 /** What players assume when both headers leave the rate out. */
 const FALLBACK_RATE = frameRate(25);
+/** What ffmpeg states when it writes to a pipe, and cannot come back. */
+const STREAMED_LENGTH = 2 ** 30;
 const PALETTE_CHANGES_FLAG = 0x10000;
 
 export function isAvi(head: Buffer): boolean {
@@ -41,19 +44,25 @@ export async function readAvi(source: ByteSource, options: ReadOptions = {}): Pr
     blockBytes: wave && streams[number]!.sampleSize > 0 ? wave.blockAlign : null,
   }));
   const framesIn = ({ indexes }: Found): number => indexes[videoNumber]?.chunks.length ?? 0;
-  const listed = await readIndex(source, outline);
+  const { listed, doubted } = await readIndex(source, outline);
   let found = await findChunks(source, outline, listed, kinds, options);
   if (listed && !found.cutShort && framesIn(found) < (videoHeader?.length ?? 0)) {
     // Either the header or the index is wrong, and only the file can say which.
     const searched = await findChunks(source, outline, null, kinds, options);
     if (framesIn(searched) > framesIn(found)) found = searched;
   }
+  // Where the damage is to the frames and not to the index, only the index knows how much time the hole took.
+  const holes =
+    found.damagedBytes > 0
+      ? doubted?.map(({ chunks }, number) => holesIn(chunks, found.indexes[number]!.chunks))
+      : null;
+  if (doubted && holes?.every(Boolean)) found = { ...found, indexes: doubted, complaint: null };
 
   const { indexes, cutShort, damagedBytes, complaint } = found;
   const frames = framesIn(found);
   if (cutShort) {
     const stated =
-      videoHeader && videoHeader.length > frames
+      videoHeader && videoHeader.length > frames && videoHeader.length !== STREAMED_LENGTH
         ? `: it holds ${frames} of the ${videoHeader.length} frames that its header states`
         : '';
     problems.push(`The file is cut short${stated}.`);
@@ -70,7 +79,8 @@ export async function readAvi(source: ByteSource, options: ReadOptions = {}): Pr
   const described = waves.flatMap((wave, number) => {
     const index = indexes[number]!;
     if (!wave || index.chunks.totalBytes === 0) return [];
-    return [soundOf(streams[number]!, wave, index, video ? startUsOf(videoHeader!) : 0)];
+    const sound = soundOf(streams[number]!, wave, index, video ? startUsOf(videoHeader!) : 0);
+    return [indexes === doubted ? { ...sound, holes: holes![number]! } : sound];
   });
   const sounds = await Promise.all(described.map((sound) => withTrueByteRate(source, sound)));
   if (!video && sounds.length === 0)
@@ -114,16 +124,20 @@ async function findChunks(
   return { indexes, cutShort, damagedBytes, complaint: chunkCount() > indexed ? complaint : null };
 }
 
-/** The best index that the file has; null when none tells the truth. */
-async function readIndex(source: ByteSource, outline: AviOutline): Promise<StreamIndex[] | null> {
+/** The best index that the file has: `listed` if it agrees with the file, and otherwise `doubted`. */
+async function readIndex(
+  source: ByteSource,
+  outline: AviOutline,
+): Promise<Record<'listed' | 'doubted', StreamIndex[] | null>> {
   const { legacyIndex, streams } = outline;
   // An OpenDML index has no way to list palette changes.
   const modern = streams.some(({ flags }) => flags & PALETTE_CHANGES_FLAG)
     ? null
     : await readOpenDmlIndex(source, outline);
-  if (modern && (await indexMatchesFile(source, modern))) return modern;
+  if (modern && (await indexMatchesFile(source, modern))) return { listed: modern, doubted: null };
   const legacy = legacyIndex && (await readLegacyIndex(source, outline, legacyIndex));
-  return legacy && (await indexMatchesFile(source, legacy)) ? legacy : null;
+  if (legacy && (await indexMatchesFile(source, legacy))) return { listed: legacy, doubted: null };
+  return { listed: null, doubted: modern ?? legacy };
 }
 
 /** Where a search for chunks that the index lacks can begin without finding any twice. */
