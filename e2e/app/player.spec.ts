@@ -240,6 +240,11 @@ test('sound alone: the mix is remembered, and the format chooser writes what it 
   await button(page, 'Sound').click();
   await expect(page.getByLabel('Left', { exact: true })).toHaveValue('40');
   await button(page, 'Export').click();
+  // A name typed without its extension was not asked about. The refusal gives way to the next choice's outlook.
+  await answerFileDialogs(app, join(home, 'memo 2'));
+  writeFileSync(join(home, 'memo 2.wav'), '');
+  await page.getByRole('dialog').getByRole('button', { name: 'Export' }).click();
+  await expect(page.getByRole('dialog').getByRole('status')).toHaveText(/exists\. Choose another name\.$/);
   await page.getByLabel('Sound format').selectOption('IMA ADPCM');
   await page.getByLabel('Attributes').selectOption('22050 Hz, 4-bit, mono, 11 kB/s');
   await expect(page.getByRole('dialog').getByRole('status')).toContainText('re-encoded as adpcm_ima_wav');

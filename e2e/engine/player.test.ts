@@ -143,15 +143,17 @@ test('a long-GOP clip plays backwards, and at eight times the speed', async () =
   expect(() => player.setTransport({ speed: 9 })).toThrow('from 0.1 to 8');
 });
 
-test('a loop stays between its marks', async () => {
+test.for([false, true])('a loop stays between its marks, with reverse %s', async (reverse) => {
   const { player, frames } = await playerOf(
     await numberedClip(scratchFolder(), 'raw.avi', RAW, { sound: null }),
   );
   player.setRange({ fromUs: 400_000, toUs: 600_000 });
-  player.setTransport({ loop: true });
+  player.setTransport({ loop: true, reverse });
   player.play();
   await until(
-    () => frames().filter((frame) => frame === 10).length >= 3 && frames().includes(14),
+    () =>
+      frames().filter((frame) => frame === (reverse ? 14 : 10)).length >= 3 &&
+      frames().includes(reverse ? 10 : 14),
     'three rounds',
   );
   expect(frames().filter((frame) => !range(10, 15).includes(frame))).toEqual([]);

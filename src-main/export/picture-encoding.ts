@@ -90,7 +90,7 @@ export function evenSize({ width, height }: Size): Size {
 }
 
 /** H.264 says which matrix its colours are in. */
-export function matrixArgs({ matrix, bt2020 }: Colours): string[] {
+export function matrixArgs({ matrix, bt2020 }: Omit<Colours, 'pixelFormat'>): string[] {
   if (bt2020) return ['-colorspace', 'bt2020nc', '-color_primaries', 'bt2020', '-color_trc', bt2020.transfer];
   return ['-colorspace', matrix === 'bt709' ? 'bt709' : 'smpte170m'];
 }

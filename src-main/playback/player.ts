@@ -20,6 +20,8 @@ import type { View } from './screen-pictures';
 import { type Passage, SoundFeed, outputFormatFor } from './sound-feed';
 
 const WATCH_MS = 50;
+/** A time one microsecond before a frame still counts as that frame, so it takes two to be inside the one before. */
+const INSIDE_US = 2;
 
 /** What a player needs from whoever uses it. With no `show`, no picture is decoded. */
 export interface PlayerHost {
@@ -102,7 +104,7 @@ export class Player {
     ];
     const outside = this.restingUs < startUs || this.restingUs > endUs;
     const spent = reverse ? this.restingUs <= startUs : this.restingUs >= endUs - 1;
-    const fromUs = outside || spent ? (reverse ? endUs - 1 : startUs) : this.restingUs;
+    const fromUs = outside || spent ? (reverse ? endUs - INSIDE_US : startUs) : this.restingUs;
     if (!Number.isFinite(fromUs))
       throw new CapstanError('busy', 'The end of the clip is not known yet. Try again in a moment.');
     // A stated length may be a guess, so the clip's own end is found by playing or measuring.

@@ -178,7 +178,7 @@ function codecArguments(
         ? ['-vf', `pad=ceil(iw/2)*2:ceil(ih/4)*4,setfield=${field},scale=interl=1`, '-flags', '+ildct+ilme']
         : ['-vf', 'pad=ceil(iw/2)*2:ceil(ih/2)*2'];
       // Unless told, players take a large picture for BT.709. Of a camera's own YUV the matrix is not known.
-      const matrix = /^(mjpeg|rgb|pal8)/.test(mode.pixelFormat) ? matrixArgs('bt601') : [];
+      const matrix = /^(mjpeg|rgb|pal8)/.test(mode.pixelFormat) ? matrixArgs({ matrix: 'bt601' }) : [];
       return ['-c:v', 'libx264', ...x264, ...filter, '-pix_fmt', 'yuv420p', ...matrix];
     }
     default:

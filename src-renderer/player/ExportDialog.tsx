@@ -34,7 +34,7 @@ export function ExportDialog({ clip }: { clip: ClipInfo }): ReactElement {
   const [videoCodec, setVideoCodec] = useState('');
   const [wantedTrack, setTrack] = useState(EVERY_TRACK);
   const [wave, setWave] = useState<WaveChoice | null>(null);
-  const [failure, setFailure] = useState<string | null>(null);
+  const [failure, setFailure] = useState<{ asked: string; text: string } | null>(null);
 
   const withSound = clip.sounds.length > 0 && (format === 'avi' || format === 'wav' || format === 'mp4');
   const tracks = [
@@ -55,7 +55,8 @@ export function ExportDialog({ clip }: { clip: ClipInfo }): ReactElement {
         wave && { audioCodec: wave.codec, sampleRate: wave.sampleRate, channels: wave.channels }),
     },
   };
-  const plan = usePlan(request);
+  const asked = JSON.stringify(request);
+  const plan = usePlan(asked);
 
   if (progress) return <Progress progress={progress} />;
   const formats = (Object.keys(EXPORT_FORMATS) as ExportFormat[]).filter((name) =>
@@ -70,7 +71,7 @@ export function ExportDialog({ clip }: { clip: ClipInfo }): ReactElement {
     setFailure(null);
     ask('export', request).then(
       (done) => done && closeDialog(),
-      (error) => setFailure(messageOf(error)),
+      (error) => setFailure({ asked, text: messageOf(error) }),
     );
   };
   const footer = (
@@ -125,14 +126,13 @@ export function ExportDialog({ clip }: { clip: ClipInfo }): ReactElement {
           onChange={setWave}
         />
       )}
-      <Outlook plan={failure ?? plan} />
+      <Outlook plan={failure?.asked === asked ? failure.text : plan} />
     </Dialog>
   );
 }
 
-/** What the export would do; why it cannot be done; or null until either is known. */
-function usePlan(request: ExportRequest): ExportSummary | string | null {
-  const asked = JSON.stringify(request);
+/** For a request as JSON: what the export would do; why it cannot be done; or null until either is known. */
+function usePlan(asked: string): ExportSummary | string | null {
   const [answer, setAnswer] = useState<{ asked: string; plan: ExportSummary | string } | null>(null);
   useEffect(() => {
     let wanted = true;

@@ -1,5 +1,6 @@
 import { basename, dirname, extname, join } from 'node:path';
 import { app, dialog } from 'electron';
+import { CapstanError } from '@shared/errors';
 import { EXPORT_FORMATS, type ExportSummary } from '@shared/player/export-options';
 import type { ExportRequest, PlayerContract } from '@shared/player/player-contract';
 import { planExport, runExport } from '../../export/exporter';
@@ -42,6 +43,9 @@ export class ExportJob {
       return await done;
     } catch (error) {
       if (stop.signal.aborted) return false;
+      // A window has no --force.
+      if (error instanceof CapstanError && error.kind === 'exists')
+        throw new CapstanError('exists', error.message.replace(/, or replace it with --force\.$/, '.'));
       throw error;
     } finally {
       this.running = null;
