@@ -280,3 +280,14 @@ test.for([
     expect(clip.info().problems.join()).toMatch(/timestamps jump/);
   });
 });
+
+test('a slide that is held for long over sound is no jump in time', async () => {
+  const path = join(scratchFolder(), 'slides.ts');
+  const inputs = '-f lavfi -i testsrc2=s=64x48:d=12.2 -f lavfi -i sine=d=12.2';
+  await ffmpeg(...`${inputs} -vf select='not(between(t,1,12))' -fps_mode passthrough`.split(' '), path);
+  await withClip(openClip(path), async (clip) => {
+    await clip.measured;
+    expect(clip.info().problems).toEqual([]);
+    expect(clip.info().durationUs! / 1e6).toBeCloseTo(12.2, 1);
+  });
+});

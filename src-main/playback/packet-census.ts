@@ -65,7 +65,9 @@ export async function takeCensus(
       const last = clocks[stream] ?? { dts, stalled: -1 };
       const stalled = dts <= last.dts ? last.stalled + 1 : 0;
       clocks[stream] = { dts, stalled };
-      census.spliced = stalled >= STALLED_PACKETS || (dts - last.dts) * (tickUs[stream] ?? 0) > LEAP_US;
+      // A still picture that is held while the sound goes on is no leap.
+      const leaps = dts > last.dts && timeUs - census.endUs > LEAP_US;
+      census.spliced = stalled >= STALLED_PACKETS || leaps;
       if (census.spliced) break;
     }
     const isVideo = video !== undefined && stream === 0;
