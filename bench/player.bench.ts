@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { existsSync, mkdtempSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { createConnection } from 'node:net';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { endApp, expect, test } from '../e2e/support/app';
@@ -55,25 +55,26 @@ function seconds(program: string, args: string[]) {
   return (performance.now() - start) / 1000;
 }
 
-/** The most memory that an export has held, in megabytes. */
-async function exportMegabytes(input: string, ...options: string[]) {
-  const out = join(folder, 'memory.avi');
-  const child = spawn(process.execPath, [CAPSTAN, 'export', input, out, ...options], { stdio: 'ignore' });
+/** How long an export takes, and the most memory that it holds. */
+async function exportCost(input: string, name: string) {
+  const [out, start] = [join(folder, name), performance.now()];
+  const child = spawn(process.execPath, [CAPSTAN, 'export', input, out], { stdio: 'ignore' });
   let most = 0;
   while (child.exitCode === null) {
     most = Math.max(most, treeUsage(child.pid!).megabytes);
     await sleep(50);
   }
   expect(child.exitCode).toBe(0);
+  const cost = { seconds: (performance.now() - start) / 1000, megabytes: most };
   rmSync(out);
-  return most;
+  return cost;
 }
 
 /** mpv with its own window, driven over its JSON socket. */
-async function startMpv(display: string, geometry: string) {
-  const path = join(folder, 'mpv.sock');
+async function startMpv(display: string, geometry: string, clip = gigabyte) {
+  const path = join(folder, `${basename(clip)}.sock`);
   const options = ['--no-config', '--vo=x11', '--profile=sw-fast', '--ao=null', '--pause', '--no-osc'];
-  const child = spawn('mpv', [...options, `--geometry=${geometry}`, `--input-ipc-server=${path}`, gigabyte], {
+  const child = spawn('mpv', [...options, `--geometry=${geometry}`, `--input-ipc-server=${path}`, clip], {
     stdio: 'ignore',
     env: { ...process.env, DISPLAY: display },
   });
@@ -99,26 +100,32 @@ test.beforeAll(async () => {
 });
 test.afterAll(() => rmSync(folder, { recursive: true, force: true }));
 
-test('copying 1 GB of AVI', () => {
-  const out = join(folder, 'copy.avi');
-  const [ours, theirs, flushed]: [number[], number[], number[]] = [[], [], []];
-  for (let run = 0; run < RUNS; run++) {
-    ours.push(seconds(process.execPath, [CAPSTAN, 'export', gigabyte, out]));
-    expect(statSync(out).size).toBeGreaterThan(0.98e9);
-    rmSync(out);
-    theirs.push(seconds('ffmpeg', ['-i', gigabyte, '-c', 'copy', out]));
-    // Capstan's copy is on the disk when it ends, and ffmpeg's is not yet.
-    flushed.push(theirs.at(-1)! + seconds('sync', [out]));
-    rmSync(out);
-  }
-  const ratio = median(ours) / median(theirs);
-  result(
-    'Copying 1 GB',
-    `${summary(ours)} s, ffmpeg ${summary(theirs)} s (${summary(flushed)} s with a flush), ratio ${ratio.toFixed(2)}`,
-    'at most 1',
-    ratio <= 1,
-  );
-});
+for (const [what, name, options, target] of [
+  ['Copying 1 GB of AVI', 'copy.avi', ['-c', 'copy'], 0.8],
+  ['Exporting its sound to WAV', 'sound.wav', [], 1],
+] as const) {
+  test(what, () => {
+    const out = join(folder, name);
+    const [ours, theirs, flushed]: [number[], number[], number[]] = [[], [], []];
+    for (let run = 0; run < RUNS; run++) {
+      ours.push(seconds(process.execPath, [CAPSTAN, 'export', gigabyte, out]));
+      const { size } = statSync(out);
+      rmSync(out);
+      theirs.push(seconds('ffmpeg', ['-i', gigabyte, ...options, out]));
+      // Capstan's file is on the disk when it ends, and ffmpeg's is not yet.
+      flushed.push(theirs.at(-1)! + seconds('sync', [out]));
+      expect(size / statSync(out).size).toBeCloseTo(1, 1);
+      rmSync(out);
+    }
+    const against = (peer: number[], kind: string, most: number) => {
+      const ratio = median(ours) / median(peer);
+      const figures = `${summary(ours)} s against ${summary(peer)} s, ratio ${ratio.toFixed(2)}`;
+      result(`${what}, ffmpeg's ${kind}`, figures, `at most ${most}`, ratio <= most);
+    };
+    against(flushed, 'flushed', target);
+    if (name === 'copy.avi') against(theirs, 'not flushed', 1);
+  });
+}
 
 test('opening a long recording, and the memory of an export', async () => {
   const long = await recording('10GB.avi', 10e9);
@@ -145,17 +152,40 @@ test('opening a long recording, and the memory of an export', async () => {
     ratio <= 2,
   );
 
-  const clip = await openClip(long);
-  const half = String(clip.info().durationUs! / 2e6);
-  await clip.close();
-  const [one, five] = [await exportMegabytes(gigabyte), await exportMegabytes(long, '--to', half)];
+  for (const name of ['long.avi', 'long.wav']) {
+    const [one, ten] = [await exportCost(gigabyte, name), await exportCost(long, name)];
+    const [time, memory] = [ten.seconds / one.seconds, ten.megabytes / one.megabytes];
+    const figures = `${time.toFixed(1)} times as long; ${ten.megabytes.toFixed(0)} MB against ${one.megabytes.toFixed(0)} MB`;
+    result(
+      `Exporting 10 GB beside 1 GB to ${name.slice(-3)}`,
+      figures,
+      'at most 10 times; flat memory',
+      time <= 10 && memory <= 1.25,
+    );
+  }
   rmSync(long);
-  result(
-    'Export memory',
-    `5 GB ${five.toFixed(0)} MB, 1 GB ${one.toFixed(0)} MB, ratio ${(five / one).toFixed(2)}`,
-    'no growth: at most 1.25',
-    five / one <= 1.25,
-  );
+});
+
+test('playing 1080p H.264', async ({ launch, display }) => {
+  const clip = join(folder, 'h264.mp4');
+  const source = ['-f', 'lavfi', '-i', 'testsrc2=s=1920x1080:r=30:d=2', '-f', 'lavfi', '-i', 'sine=d=2'];
+  await ffmpeg(...source, '-preset', 'veryfast', '-b:v', '6M', join(folder, 'short.mp4'));
+  await ffmpeg('-stream_loop', '14', '-i', join(folder, 'short.mp4'), '-c', 'copy', clip);
+  const { app, page } = await launch({ args: [clip] });
+  await expect(page.locator('.thumbnails > div:last-child canvas')).toBeVisible();
+  const box = (await picture(page).boundingBox())!;
+  await button(page, 'Play').click();
+  const drawn = async () => Number(await picture(page).getAttribute('data-drawn'));
+  const before = await drawn();
+  const ours = await cpuPercent(app.process().pid!);
+  const shown = ((await drawn()) - before) / (PLAY_SECONDS + 2);
+  await endApp(app);
+  const mpv = await startMpv(display, `${Math.round(box.width)}x${Math.round(box.height)}`, clip);
+  mpv.send('set_property', 'pause', false);
+  const theirs = await cpuPercent(mpv.child.pid!);
+  mpv.child.kill();
+  const figures = `${ours.toFixed(0)}% of a core at ${shown.toFixed(1)} shown a second, mpv ${theirs.toFixed(0)}%, ratio ${(ours / theirs).toFixed(2)}`;
+  result('Playing H.264', figures, 'at most 2', ours <= 2 * theirs);
 });
 
 test('seeking in and playing 1080p MJPEG', async ({ launch, display }) => {
