@@ -79,6 +79,7 @@ test('Share gives a link and a page, lists the viewers, drops one and changes th
   await button(page, 'Drop <i>Ada</i>').click();
   const { code, json } = await viewer.finished;
   expect([code, json.video.device, json.audio.samples > 0]).toEqual([1, '<b>Hall</b>', true]);
+  await expect(page.getByRole('region', { name: 'Viewers' })).toBeFocused();
   await button(page, 'Change link').click();
   await expect(field(page, 'Link')).not.toHaveValue(link);
   await expect(page.getByText('Nobody is watching yet.')).toBeVisible();
@@ -130,7 +131,7 @@ test('a pasted link is shown, heard, snapped and recorded, and is not remembered
     await expect(page.getByText('Hall has stopped sharing')).toBeVisible();
     await button(page, 'Receive').click();
     await picker(page, 'From').selectOption('wait');
-    await field(page, 'Listen on').fill('127.0.0.1:0');
+    await field(page, 'Listen on').fill(' 127.0.0.1:0 ');
     await button(page, 'Wait for a sender').click();
     const own = await field(page, 'Link for the sender').inputValue();
     await look(app, page, 'waiting-for-sender');

@@ -56,6 +56,22 @@ describe.concurrent('send and receive', () => {
     expect(readdirSync(folder).sort()).toEqual(['a.avi', 'clip.avi']);
   });
 
+  test('a silent RGB clip, top row first, arrives exact and without the microphone', async ({
+    folder,
+    out,
+    send,
+    receive,
+  }) => {
+    const clip = join(folder, 'clip.avi');
+    await ffmpeg(...'-f lavfi -i testsrc=s=161x121:d=0.2 -c:v rawvideo -pix_fmt bgr24'.split(' '), clip);
+    const sender = await send(`--video file:${clip}`, { env: { CAPSTAN_AUDIO: 'test' } });
+    const report = await ended(receive(sender.link, `--record ${out}`));
+    expect(report.audio.backend).toBe('none');
+    const pixels = async (path: string) =>
+      String(await ffmpeg('-i', path, ...'-map v -pix_fmt rgb24 -f md5 -'.split(' ')));
+    expect(await pixels(out)).toBe(await pixels(clip));
+  });
+
   test('H.264 is encoded once for all, and a late joiner starts clean and in step', async ({
     folder,
     out,
@@ -88,6 +104,20 @@ describe.concurrent('send and receive', () => {
     );
     expect(later!.filter((md5) => early!.includes(md5)).length).toBeGreaterThan(55);
     await expectPlayable(out);
+  });
+
+  test('a recording of H.264 is split by size only at key frames', async ({ folder, out, send, receive }) => {
+    const clip = join(folder, 'clip.avi');
+    await ffmpeg(
+      ...'-f lavfi -i testsrc=s=160x120:d=1.6 -f lavfi -i sine=r=96000:d=1.6 -ac 4 -c:v mjpeg -c:a pcm_s16le'.split(
+        ' ',
+      ),
+      clip,
+    );
+    const sender = await send(`--video file:${clip} --video-codec h264`);
+    const { files } = await ended(receive(sender.link, `--record ${out} --set splitMegabytes=1`));
+    expect(files.length).toBeGreaterThan(1);
+    for (const file of files) await expectPlayable(file);
   });
 
   test('H.263 letterboxes a wide picture into 4CIF', async ({ out, send, receive }) => {
@@ -175,6 +205,24 @@ describe.concurrent('send and receive', () => {
     const errors = await readSyncErrorsMs(files[1]);
     expect(errors.length).toBeGreaterThan(0);
     for (const error of errors) expect(Math.abs(error)).toBeLessThan(33);
+  });
+
+  test('exact pictures that follow H.264 of the same size go to a new file, and stay exact', async ({
+    folder,
+    out,
+    run,
+    receive,
+  }) => {
+    const clip = join(folder, 'clip.avi');
+    await ffmpeg(...'-f lavfi -i testsrc=s=160x120:d=0.2 -c:v rawvideo -pix_fmt yuv420p'.split(' '), clip);
+    const receiver = receive('', `--listen 127.0.0.1:0 --record ${out}`);
+    const { link } = await printed(receiver, 'link');
+    for (const codec of ['h264', 'copy'])
+      await ended(run(`send --to ${link} --video file:${clip} --video-codec ${codec}`));
+    await said(receiver, /(Waiting for the next sender[^]*){2}/);
+    const { files } = await interrupt(receiver);
+    expect(files).toHaveLength(2);
+    expect(await packets(files[1], 'v')).toEqual(await packets(clip, 'v'));
   });
 
   test('with a key file the link stays, and viewers wait for the next sender', async ({

@@ -69,13 +69,17 @@ export function bitmapFormatOf(picture: PictureFormat): BitmapFormat {
   };
 }
 
-/** Null unless the stream's chunks are pictures in the engine's stored form. */
+export function isTopRowFirst({ compression, height }: BitmapFormat): boolean {
+  return compression === BI_RGB && height < 0;
+}
+
+/** Null unless the stream's chunks are pictures in the engine's stored form, but for the order of their rows. */
 export function pictureFormatOf(bitmap: BitmapFormat): PictureFormat | null {
   const entry = Object.entries(BITMAP_CODES).find(
     ([, [compression, bitCount]]) =>
       compression === bitmap.compression && (compression !== BI_RGB || bitCount === bitmap.bitCount),
   );
-  if (!entry || (bitmap.compression === BI_RGB && bitmap.height < 0)) return null;
+  if (!entry) return null;
   const pixelFormat = entry[0] as PixelFormat;
   const size = { width: bitmap.width, height: Math.abs(bitmap.height) };
   return pixelFormat === 'pal8' ? { pixelFormat, ...size, palette: bitmap.extra } : { pixelFormat, ...size };

@@ -70,6 +70,12 @@ export function fromFfmpegFrame(data: Uint8Array, format: PictureFormat): Uint8A
   return rows ? flipRows(data, format.height, rows.used, rows.used, rows.padded) : data;
 }
 
+/** The stored form of a bitmap that has its top row first. */
+export function fromTopRowFirst(data: Buffer, format: PictureFormat): Buffer {
+  const rows = dibRows(format);
+  return rows ? Buffer.from(flipRows(data, format.height, rows.used, rows.padded, rows.padded).buffer) : data;
+}
+
 function dibRows({ pixelFormat, width }: PictureFormat): { used: number; padded: number } | null {
   if (pixelFormat !== 'rgb24' && pixelFormat !== 'rgb32' && pixelFormat !== 'pal8') return null;
   const pixelBytes = pixelFormat === 'rgb32' ? 4 : 3;

@@ -9,8 +9,8 @@ import { isIntraCodec, videoCodecOf } from '../formats/codec-names';
 import { checkPictureSize } from '../formats/format-reader';
 import { KEY_FRAME_PEEK_BYTES, sequenceHeaders, startsKeyFrame } from '../formats/key-frames';
 import type { StoredVideo } from '../formats/stored-streams';
-import { type BitmapFormat, pictureFormatOf } from '../formats/stream-formats';
-import { jpegLayout } from '../pictures';
+import { type BitmapFormat, isTopRowFirst, pictureFormatOf } from '../formats/stream-formats';
+import { fromTopRowFirst, jpegLayout } from '../pictures';
 import type {
   Colours,
   DecodeRequest,
@@ -175,7 +175,11 @@ export class AviVideoTrack implements VideoTrack {
     if (this.chunks.totalBytes === 0) return null;
     for (let index = this.showing(frame), tried = 0; tried < MAX_DAMAGED_RUN; tried++) {
       const data = await readChunk(this.source, this.chunks, index);
-      if (data && isWholePicture(data, format)) return { timeUs: this.timeline.timeOf(index), data };
+      if (data && isWholePicture(data, format))
+        return {
+          timeUs: this.timeline.timeOf(index),
+          data: isTopRowFirst(this.bitmap) ? fromTopRowFirst(data, format) : data,
+        };
       this.damaged(index);
       if (this.chunks.bytesBefore(index) === 0) break;
       index = this.filledBefore(index, 1);

@@ -39,7 +39,13 @@ export class DeviceGuard {
       const complaint = (): string =>
         `${camera.source.info.name} has sent ${this.lastWasDamaged ? 'only damaged pictures' : 'no picture'}`;
       const giveUpSeconds = signalLossSeconds ? 0 : stallSeconds;
-      this.camera = new Watchdog(complaint, framePeriodUs(camera.mode.rate), giveUpSeconds, warn);
+      this.camera = new Watchdog(
+        complaint,
+        framePeriodUs(camera.mode.rate),
+        giveUpSeconds,
+        warn,
+        camera.source.info,
+      );
       if (signalLossSeconds) this.signal = new SignalWatch(camera, signalLossSeconds, warn);
       camera.on('frame', this.onFrame).setPatient(everySeconds !== undefined);
     }
@@ -48,7 +54,13 @@ export class DeviceGuard {
       const bufferUs = (dwAudioBufferSize * 8e6) / (sampleRate * channels * bitsPerSample);
       const complaint = (): string => `${microphone.source.info.name} has sent no sound`;
       // Pictures are worth keeping without their sound, so beside a camera it is never given up on.
-      this.microphone = new Watchdog(complaint, bufferUs, camera ? 0 : stallSeconds, warn);
+      this.microphone = new Watchdog(
+        complaint,
+        bufferUs,
+        camera ? 0 : stallSeconds,
+        warn,
+        microphone.source.info,
+      );
       if (soundWarnings) this.sound = new SoundWatch(microphone.format, warn);
       microphone.on('sound', this.onSound);
     }

@@ -240,7 +240,7 @@ export class Recorder implements Recording {
   }
 
   private changeMode(mode: VideoMode): void {
-    if (formatMode(mode) === formatMode(this.stage.mode!) || this.closing) return;
+    if (fitsOneFile(mode, this.stage.mode!) || this.closing) return;
     this.finishTake();
     this.closingEncoders.push(this.stage.encoder!.close());
     this.stage = stageFor(this.feeds, this.request, mode, soundFormatOf(this.feeds, null));
@@ -385,4 +385,11 @@ function stageFor(
     encoder,
     subject: subjectOf(feeds, mode, encoder?.codec ?? '', plan, parameters.bitsPerSample),
   };
+}
+
+/** A file has one codec, field order and shape of pixel, as it has one size and rate. */
+function fitsOneFile(a: VideoMode, b: VideoMode): boolean {
+  const traits = (mode: VideoMode): string =>
+    JSON.stringify([formatMode(mode), mode.decodedFrom, mode.fieldOrder, mode.pixelAspect]);
+  return traits(a) === traits(b);
 }

@@ -1,4 +1,5 @@
 import { CapstanError } from '@shared/errors';
+import type { DeviceInfo } from '@shared/media/devices';
 import type { Warn } from './recording';
 import { SilenceWatch } from './timing/silence-watch';
 
@@ -19,6 +20,7 @@ export class Watchdog {
     private readonly intervalUs: number,
     private readonly giveUpSeconds: number,
     private readonly warn: Warn,
+    private readonly device: DeviceInfo,
   ) {}
 
   heard(): void {
@@ -36,17 +38,18 @@ export class Watchdog {
   tick(nowUs: number): CapstanError | null {
     this.watch.tick(nowUs);
     const silentUs = this.watch.silentUs - 2 * this.intervalUs;
+    const check = `Check ${this.device.backend === 'stream' ? 'the sender and the network' : 'its cable and signal'}`;
     if (!this.warned && silentUs > (this.everHeard ? WARN_AFTER_US : FIRST_WARN_AFTER_US)) {
       this.warned = true;
       this.warn(
-        `${this.complaint()} for over a second. Capstan is waiting for it, and the file is safe. Check its cable and signal.`,
+        `${this.complaint()} for over a second. Capstan is waiting for it, and the file is safe. ${check}.`,
         true,
       );
     }
     if (this.giveUpSeconds === 0 || silentUs < this.giveUpSeconds * 1e6) return null;
     return new CapstanError(
       'stalled',
-      `${this.complaint()} for ${this.giveUpSeconds} s. Check its cable and signal, or raise stallSeconds.`,
+      `${this.complaint()} for ${this.giveUpSeconds} s. ${check}, or raise stallSeconds.`,
     );
   }
 }

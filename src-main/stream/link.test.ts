@@ -18,8 +18,12 @@ test('a link reads the same as mail, chat and editors leave it', () => {
     `${link}/`,
     link.toUpperCase(),
     wrapped,
+    `Watch here: ${link}, from eight`,
+    `capstan receive ${link}`,
+    `${link}\nhttp://10.0.0.5:51080/${newKey()}`,
   ])
     expect(parseLink(text, 'sender')).toEqual({ host: '10.0.0.5', port: 51000, key, listener: 'sender' });
+  expect(() => parseLink(`${link}0`, 'sender')).toThrow(/altered/);
 });
 
 test('links of either end survive the round trip, each with a key of its own', () => {

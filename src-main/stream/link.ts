@@ -32,10 +32,11 @@ export function formatLink(link: Link): string {
   return `capstan://${formatAddress(link)}/${link.listener === 'receiver' ? 'send/' : ''}${link.key}`;
 }
 
-/** Without what mail and chat programs put around a link. */
+/** Without what people, and their mail and chat programs, put around a link. */
 export function unwrap(text: string): string {
   const shown = text.replace(/\p{Cf}/gu, '').trim();
-  return /^[<"'“‘`(]([a-z]+:\/\/.*)[>"'”’`)]\.?$/i.exec(shown)?.[1] ?? shown;
+  const whole = /(?<![\w=/])capstan:\/\/[^\s/]+\/(send\/)?[\da-f]{32}(?![\w-])/i.exec(shown)?.[0];
+  return whole ?? /^[<"'“‘`(]([a-z]+:\/\/.*)[>"'”’`)]\.?$/i.exec(shown)?.[1] ?? shown;
 }
 
 export function looksLikeLink(text: string): boolean {

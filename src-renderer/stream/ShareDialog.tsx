@@ -1,5 +1,5 @@
 import { Globe, Monitor } from 'lucide-react';
-import { type ReactElement, useState } from 'react';
+import { type ReactElement, useRef, useState } from 'react';
 import type { ShareOptions, StreamState } from '@shared/stream/contract';
 import { CODEC_NAMES } from '@shared/stream/status';
 import { ask, send, useMain } from '../capture/connection';
@@ -111,6 +111,7 @@ function Running({
   onClose(): void;
 }): ReactElement {
   const { link, page, codec, viewers, outlets, announce } = sharing;
+  const list = useRef<HTMLElement>(null);
   const who = announce === 'open' ? 'Anyone on the local network can watch' : 'Anyone who has it can watch';
   return (
     <Dialog
@@ -156,7 +157,7 @@ function Running({
         </p>
       ))}
       {link && (
-        <section className="field" aria-label="Viewers">
+        <section ref={list} className="field" aria-label="Viewers" tabIndex={-1}>
           <h3>Viewers</h3>
           {viewers.length === 0 && <p className="hint">Nobody is watching yet.</p>}
           <ul className="peer-list">
@@ -168,7 +169,11 @@ function Running({
                 <Button
                   aria-label={`Drop ${name}`}
                   title="They can come back with the same link, until you change it."
-                  onClick={() => send('dropViewer', id)}
+                  onClick={() => {
+                    // The button is about to go, and the focus must stay in the dialog.
+                    list.current?.focus();
+                    send('dropViewer', id);
+                  }}
                 >
                   Drop
                 </Button>

@@ -14,6 +14,8 @@ export interface VideoMode extends PictureFormat {
   fieldOrder?: 'top-first' | 'bottom-first';
   /** Width of a pixel to its height, where the device says that they are not square. */
   pixelAspect?: { num: number; den: number };
+  /** Set where the pictures are decoded from packets that a recording can hold as they are. */
+  decodedFrom?: 'h264' | 'h263';
 }
 
 /** A single value has `min === max`. */

@@ -43,7 +43,8 @@ export class ReceiveControl {
     return this.start(callSender(linkTo(sender, key)));
   }
 
-  awaitSender(raw: boolean, listen: string): Promise<void> {
+  awaitSender(raw: boolean, typed: string): Promise<void> {
+    const listen = typed.trim();
     if (!raw) return this.start(awaitSenders(listen ? parseAddress(listen, USUAL_LISTEN) : USUAL_LISTEN));
     const address = parseRawAddress(listen || undefined);
     return this.start(awaitRawSenders(address), rawWarning(address));

@@ -90,8 +90,11 @@ async function send(options: SendOptions, signal: AbortSignal): Promise<void> {
   let recorder: Recorder | undefined;
   try {
     const heard = plan.listen || plan.receiver || plan.server || options.record !== undefined;
-    if (options.audio !== 'none' && parameters.fCaptureAudio && heard)
-      feeds.microphone = await openMicrophoneFeed(options.audio, camera, parameters);
+    // Whoever sends a clip does not expect the room to be heard.
+    const silentClip = camera.source.info.backend === 'file' && !camera.source.hasSound;
+    const audio = options.audio ?? (silentClip ? 'none' : undefined);
+    if (audio !== 'none' && parameters.fCaptureAudio && heard)
+      feeds.microphone = await openMicrophoneFeed(audio, camera, parameters);
     tellOfFallbacks([camera, feeds.microphone]);
     if (options.record !== undefined) {
       const request = {

@@ -126,6 +126,7 @@ export class FileSeries {
         chunks,
         bytes: pcm.length + (encoded?.data.length ?? 0),
         canOpenFile: encoded?.keyFrame ?? picture === null,
+        codec: subject.video?.codec,
       };
       const total = this.bytes - this.file.bytes + this.file.sizeWith(chunks, addition.bytes);
       this.reachedLimit ||= total > (this.destination.limitBytes ?? Infinity);

@@ -9,6 +9,8 @@ export interface Addition {
   bytes: number;
   /** A file can begin with it: it is a key frame, or there are no pictures. */
   canOpenFile: boolean;
+  /** The file's codec, which for a received stream is the sender's and not that of the parameters. */
+  codec: string | undefined;
 }
 
 /** Decides, slot by slot, when one file ends and the next begins. */
@@ -19,10 +21,7 @@ export class SplitRule {
   private systemLimitBytes: number | null = null;
 
   constructor(
-    private readonly parameters: Pick<
-      CaptureParameters,
-      'splitMegabytes' | 'splitSeconds' | 'dwIndexSize' | 'videoCodec'
-    >,
+    private readonly parameters: Pick<CaptureParameters, 'splitMegabytes' | 'splitSeconds' | 'dwIndexSize'>,
   ) {}
 
   async endsBefore(addition: Addition, file: RecordingFile, fileSeconds: number): Promise<boolean> {
@@ -39,9 +38,9 @@ export class SplitRule {
     );
   }
 
-  /** In H.264 a key frame needs room for all that depends on it, or the next file would begin undecodable. */
-  private roomFor({ chunks, bytes, canOpenFile }: Addition): { chunks: number; bytes: number } {
-    if (this.parameters.videoCodec !== 'h264') return { chunks, bytes };
+  /** In H.264 and H.263 a key frame needs room for all that depends on it, or the next file would begin undecodable. */
+  private roomFor({ chunks, bytes, canOpenFile, codec }: Addition): { chunks: number; bytes: number } {
+    if (codec !== 'h264' && codec !== 'h263') return { chunks, bytes };
     const { group, largestGroup } = this;
     this.largestGroup = {
       chunks: Math.max(largestGroup.chunks, group.chunks),

@@ -91,13 +91,7 @@ export class LinkSession {
       video.codec === 'copy'
         ? `${PIXEL_FORMAT_NAMES[mode.pixelFormat]} as captured`
         : CODEC_NAMES[video.codec];
-    reception.describe({
-      name,
-      codec,
-      mode,
-      sound,
-      decodedFrom: video.codec === 'copy' ? undefined : video.codec,
-    });
+    reception.describe({ name, codec, mode, sound });
     return {
       push: (packet) => {
         if (packet.type === 'picture') pictures.push(packet);
@@ -124,6 +118,7 @@ export class LinkSession {
 }
 
 function modeOf({
+  codec,
   pixelFormat,
   width,
   height,
@@ -134,6 +129,7 @@ function modeOf({
 }: VideoFormat): VideoMode {
   return {
     ...{ pixelFormat, width, height, rate },
+    ...(codec !== 'copy' && { decodedFrom: codec }),
     ...(fieldOrder && { fieldOrder }),
     ...(pixelAspect && { pixelAspect }),
     ...(palette !== undefined && { palette: Buffer.from(palette, 'base64') }),

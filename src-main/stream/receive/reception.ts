@@ -8,7 +8,6 @@ import type { ReceptionFigures } from '@shared/stream/status';
 import type { CapturedFrame, CapturedSound } from '../../devices/sources';
 import { nowUs } from '../../system/clock';
 import { Throughput } from '../throughput';
-import type { Origin } from './copy-encoder';
 
 /** What is kept for a camera that is about to start. */
 const HELD_US = 3_000_000;
@@ -20,8 +19,6 @@ export interface StreamFormat {
   name: string;
   /** How the pictures travel, for people. */
   codec: string;
-  /** Set where the pictures are decoded from packets that a recording can hold as they are. */
-  decodedFrom?: Origin['codec'];
   mode: VideoMode;
   sound: SoundFormat | null;
 }

@@ -57,7 +57,7 @@ export class StreamCamera extends StreamSource implements VideoSource, DecodingS
   }
 
   copyEncoder(mode: VideoMode, rate: FrameRate): PictureEncoder | null {
-    const codec = this.reception.format?.decodedFrom;
+    const codec = this.mode.decodedFrom;
     return codec ? new CopyEncoder(codec, this.mode, { ...mode, rate }) : null;
   }
 

@@ -46,6 +46,7 @@ export async function watch(
     framePeriodUs(camera.mode.rate),
     parameters.stallSeconds,
     () => undefined,
+    camera.source.info,
   );
   camera.on('frame', (frame) => {
     watchdog.heard();

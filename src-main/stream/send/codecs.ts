@@ -26,7 +26,8 @@ const ENCODER_RATE = 25;
 const TO_I420 = 'out_range=tv:out_color_matrix=bt601,format=yuv420p';
 
 export function recipeFor(coding: PictureCoding, source: VideoMode, kilobits?: number): Recipe {
-  const { width, height, rate, pixelAspect } = source;
+  const { width, height, rate, pixelAspect, fieldOrder } = source;
+  const field = fieldOrder && (fieldOrder === 'top-first' ? 'tff' : 'bff');
   const perSecond = framesPerSecond(rate);
   const keyEvery = String(Math.max(1, Math.floor(perSecond * KEY_FRAME_SECONDS)));
   const most = (size: Size): number =>
@@ -51,31 +52,40 @@ export function recipeFor(coding: PictureCoding, source: VideoMode, kilobits?: n
         args: ['-s', `${width}x${height}`, '-c:v', 'rawvideo', '-pix_fmt', 'bgr24'],
       };
     case 'h264': {
-      const size = { width: width + (width % 2), height: height + (height % 2) };
+      const even = { width: width + (width % 2), height: height + (height % 2) };
+      // Each field needs an even height of its own.
+      const size = field ? { ...even, height: 4 * Math.ceil(height / 4) } : even;
+      // Colour is halved within each field, or it would smear from one moment into the next.
+      const scale = `scale=${even.width}:${even.height}:interl=${field ? 1 : 0}:${TO_I420}`;
+      const fields = field ? `,pad=iw:${size.height},setfield=${field}` : '';
       const shape = pixelAspect ? `${pixelAspect.num}/${pixelAspect.den}` : '1';
       return {
-        mode: { ...size, rate, pixelFormat: 'i420', ...(pixelAspect && { pixelAspect }) },
+        mode: {
+          ...size,
+          rate,
+          pixelFormat: 'i420',
+          ...(pixelAspect && { pixelAspect }),
+          ...(fieldOrder && { fieldOrder }),
+        },
         args: [
-          ...[
-            '-vf',
-            `scale=${size.width}:${size.height}:${TO_I420},setsar=${shape}`,
-            '-colorspace',
-            'smpte170m',
-          ],
+          ...['-vf', `${scale}${fields},setsar=${shape}`, '-colorspace', 'smpte170m'],
           ...['-c:v', 'libx264', '-preset', 'superfast', '-tune', 'zerolatency', '-g', keyEvery],
           ...['-crf', '22', '-maxrate', `${most(size)}k`, '-bufsize', `${Math.ceil(most(size) / 2)}k`],
-          ...['-x264-params', `repeat-headers=1:fps=${rate.num}/${rate.den}`],
+          ...['-x264-params', `repeat-headers=1:fps=${rate.num}/${rate.den}${field ? `:${field}=1` : ''}`],
+          ...(field ? ['-flags', '+ildct+ilme'] : []),
         ],
       };
     }
     case 'h263': {
       const size = width <= CIF.width && height <= CIF.height ? CIF : FOUR_CIF;
       const inner = letterbox(source, size);
+      // H.263 knows no fields, and scaling would blend the two, so only the earlier is sent.
+      const oneField = field ? `field=${field === 'tff' ? 'top' : 'bottom'},` : '';
       const pad = `pad=${size.width}:${size.height}:(ow-iw)/2:(oh-ih)/2`;
       return {
         mode: { ...size, rate, pixelFormat: 'i420', pixelAspect: H263_PIXEL },
         args: [
-          ...['-vf', `scale=${inner.width}:${inner.height}:${TO_I420},${pad},setsar=12/11`],
+          ...['-vf', `${oneField}scale=${inner.width}:${inner.height}:${TO_I420},${pad},setsar=12/11`],
           ...[
             '-c:v',
             'h263',

@@ -94,5 +94,6 @@ export class Viewer implements Watcher {
 }
 
 function videoFormatOf(codec: VideoCodec, { palette, ...mode }: VideoMode): VideoFormat {
+  delete mode.decodedFrom;
   return { codec, ...mode, ...(palette && { palette: Buffer.from(palette).toString('base64') }) };
 }
