@@ -2,6 +2,7 @@
 // promise.
 #include "../core/backends.h"
 #include "../core/play-queue.h"
+#include "../core/stored-picture.h"
 #include "main-thread.h"
 
 #ifdef _WIN32
@@ -100,7 +101,12 @@ Napi::Value createQueue(Call call) {
   object.Set(kQueueProperty,
              QueueHandle::New(call.Env(), new std::shared_ptr<PacketQueue>(queue),
                               [](Napi::Env, std::shared_ptr<PacketQueue>* held) { delete held; }));
-  addMethod(object, "take", [queue](Call info) { return toJs(info.Env(), queue->take()); });
+  addMethod(object, "take", [queue](Call info) {
+    std::optional<Packet> packet = queue->take();
+    const Napi::Value copy = toJs(info.Env(), packet);
+    if (packet) recyclePicture(std::move(packet->data));
+    return copy;
+  });
   addMethod(object, "drained", [queue](Call info) { return toJs(info.Env(), queue->drained()); });
   addMethod(object, "cause", [queue](Call info) { return toJs(info.Env(), queue->cause()); });
   addMethod(object, "queuedBytes", [queue](Call info) { return toJs(info.Env(), queue->queuedBytes()); });

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstring>
+#include <mutex>
 
 namespace capstan {
 namespace {
@@ -64,7 +65,34 @@ Bytes storeDib(const BufferLayout& layout, const Rows& rows, const uint8_t* data
   return out;
 }
 
+struct Spares {
+  std::mutex mutex;
+  std::vector<Bytes> kept;
+};
+
+// Never destroyed, since a capture thread may outlive everything else.
+Spares& spares() {
+  static Spares& one = *new Spares;
+  return one;
+}
+
+Bytes spareBytes() {
+  std::lock_guard lock(spares().mutex);
+  if (spares().kept.empty()) return {};
+  Bytes bytes = std::move(spares().kept.back());
+  spares().kept.pop_back();
+  bytes.clear();
+  return bytes;
+}
+
 }  // namespace
+
+void recyclePicture(Bytes bytes) {
+  constexpr size_t kLeastBytes = 1 << 20, kMostKept = 2;
+  std::lock_guard lock(spares().mutex);
+  if (bytes.size() >= kLeastBytes && spares().kept.size() < kMostKept)
+    spares().kept.push_back(std::move(bytes));
+}
 
 void checkPictureSize(int width, int height) {
   if (width > 0 && height > 0 && width <= kMaxPictureSide && height <= kMaxPictureSide) return;
@@ -75,6 +103,7 @@ void checkPictureSize(int width, int height) {
 
 Packet storePicture(const BufferLayout& layout, const uint8_t* data, size_t size) {
   Packet packet;
+  packet.data = spareBytes();
   if (layout.pixelFormat == PixelFormat::Mjpeg) {
     packet.data.assign(data, data + size);
     return packet;

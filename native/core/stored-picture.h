@@ -29,4 +29,7 @@ void checkPictureSize(int width, int height);
 // RGB as a bottom-up DIB. Surplus bytes are ignored; too few make the packet damaged.
 Packet storePicture(const BufferLayout& layout, const uint8_t* data, size_t size);
 
+// Keeps the memory of a large picture for a later one: fresh pages cost more than the copy itself.
+void recyclePicture(Bytes bytes);
+
 }  // namespace capstan
