@@ -2,7 +2,7 @@ import { type MicrophoneState, NO_DEVICE } from '@shared/capture/contract';
 import { messageOf } from '@shared/errors';
 import type { DeviceInfo } from '@shared/media/devices';
 import type { CaptureParameters } from '@shared/parameters/parameters';
-import { defaultMicrophoneId } from '../../devices';
+import { defaultMicrophoneId, listMicrophones } from '../../devices';
 import { MicrophoneFeed } from '../../recording/feeds/microphone-feed';
 import { openSoundSource } from '../../recording/feeds/open-source';
 import type { SettingsFile } from '../../recording/settings-file';
@@ -79,6 +79,8 @@ export class MicrophoneControl {
 
   private async settle(): Promise<void> {
     if (this.closed || this.host.isRecording()) return;
+    // Record may be pressed before the first list has come. A list always has the test tone.
+    if (this.devices.length === 0) this.devices = await listMicrophones();
     const chosen = await this.wanted();
     const found = chosen && locate(chosen, this.devices);
     const device = found?.find(({ id }) => id === chosen?.id) ?? found?.[0];
