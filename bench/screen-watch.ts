@@ -11,7 +11,7 @@ export interface Box {
 }
 
 const PERIOD_MS = 1000 / 30;
-const monotonicMs = () => Number(process.hrtime.bigint()) / 1e6;
+export const monotonicMs = () => Number(process.hrtime.bigint()) / 1e6;
 
 /** Reads the test pattern off the screen of an Xvfb that was started with `-fbdir folder`, whoever drew it. */
 export class ScreenWatch {
@@ -41,7 +41,7 @@ export class ScreenWatch {
     });
   }
 
-  /** For each picture of a 30 fps pattern that appears, the time from its capture until it is on the screen. */
+  /** For each picture of a 30 fps pattern that appears, the time from its capture until it is on the screen. `delayMs` dates any other sighting. */
   async delaysMs(box: Box, seconds: number) {
     const seen: { number: number; flash: boolean; atMs: number }[] = [];
     for (const endMs = monotonicMs() + seconds * 1000; monotonicMs() < endMs; await sleep(1)) {
@@ -56,7 +56,8 @@ export class ScreenWatch {
     if (origins.length === 0) throw new Error('No flash was seen on the screen');
     // A flash's later pictures give too early an origin, and one that came a second late gives one far too late.
     const originMs = Math.max(...origins.filter((origin) => origin < Math.min(...origins) + 500));
-    return seen.slice(1).map(({ number, atMs }) => atMs - originMs - number * PERIOD_MS);
+    const delayMs = (number: number, atMs: number) => atMs - originMs - number * PERIOD_MS;
+    return { delays: seen.slice(1).map(({ number, atMs }) => delayMs(number, atMs)), delayMs };
   }
 
   close() {

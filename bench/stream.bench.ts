@@ -8,13 +8,13 @@ import { dial } from '../src-main/stream/protocol/secure-socket';
 import { callSender } from '../src-main/stream/receive/link-transports';
 import { Reception } from '../src-main/stream/receive/reception';
 import { endApp, launchApp, startDisplay } from '../e2e/support/app';
-import { preview, test } from '../e2e/support/capture-page';
+import { preview, shownPattern, test } from '../e2e/support/capture-page';
 import { startCapstan, until } from '../e2e/support/cli';
 import { median, result, summary, treeUsage } from './measure';
-import { type Box, ScreenWatch } from './screen-watch';
+import { type Box, monotonicMs, ScreenWatch } from './screen-watch';
 
 const RUNS = 3;
-const SECONDS = 10;
+const SECONDS = 8;
 const SETTLING_MS = 3000;
 const VIEWERS = 20;
 
@@ -57,12 +57,14 @@ for (const [codec, limitMs] of [
       return screen.delaysMs(box, SECONDS);
     };
     let box!: Box;
+    const toCanvas: number[][] = [];
 
     const ours = async () => {
       const sender = await send(`--video ${camera.id} --audio none --video-codec ${codec}`, rig.env);
       const { app, page } = await launchApp(display.name, home, { env: { CAPSTAN_RECEIVE: sender.link } });
       cleanUps.push(() => endApp(app));
       await page.waitForSelector('[data-drawn]');
+      await sleep(SETTLING_MS);
       // It lies over the picture's number.
       await page
         .getByRole('region', { name: 'Stream' })
@@ -70,7 +72,22 @@ for (const [codec, limitMs] of [
       const canvas = (await preview(page).boundingBox())!;
       const window = await (await app.browserWindow(page)).evaluate((window) => window.getContentBounds());
       box = { ...canvas, x: canvas.x + window.x, y: canvas.y + window.y };
-      const delays = await measure(box);
+      // A copy of one picture tells how its number and the canvas's count are related.
+      const count = await preview(page).evaluate((canvas: HTMLCanvasElement) => {
+        const copy = Object.assign(document.createElement('canvas'), { id: 'copy', hidden: true });
+        document.body.appendChild(copy).getContext('2d')!.drawImage(canvas, 0, 0, copy.width, copy.height);
+        return Number(canvas.dataset.frame);
+      });
+      const offset = (await shownPattern(page, page.locator('#copy'))).number! - count;
+      const draws = await preview(page).evaluateHandle((canvas) => {
+        const seen: [number, number][] = [];
+        new MutationObserver(() => seen.push([Number(canvas.dataset.frame), Date.now()])).observe(canvas, { attributeFilter: ['data-drawn'] });
+        return seen;
+      });
+      const { delays, delayMs } = await measure(box);
+      const [wallMs, endMs] = [Date.now() - monotonicMs(), Date.now()];
+      const measured = (await draws.jsonValue()).filter(([, atMs]) => atMs > endMs - SECONDS * 1000);
+      toCanvas.push(measured.map(([frame, atMs]) => delayMs(frame + offset, atMs - wallMs)));
       await Promise.all([endApp(app), sender.stop()]);
       return delays;
     };
@@ -99,7 +116,7 @@ for (const [codec, limitMs] of [
       );
       ffmpeg.stdout.destroy();
       try {
-        return await measure({ x: 0, y: 0, width, height });
+        return (await measure({ x: 0, y: 0, width, height })).delays;
       } finally {
         await Promise.all([ffmpeg, mpv].map((child) => child.kill('SIGKILL') && once(child, 'exit')));
       }
@@ -117,7 +134,8 @@ for (const [codec, limitMs] of [
       1,
     );
     const figures = `${summary(high(runs.ours), 0)} ms at the 95th percentile, median ${median(runs.ours.flat()).toFixed(0)} ms, ${shown} shown a second`;
-    result(`Delay, ${codec}`, figures, `at most ${limitMs} ms`, median(high(runs.ours)) <= limitMs);
+    result(`To the canvas, ${codec}`, `${summary(high(toCanvas), 0)} ms at the 95th percentile, median ${median(toCanvas.flat()).toFixed(0)} ms`, `at most ${limitMs} ms`, median(high(toCanvas)) <= limitMs);
+    result(`To the screen, ${codec}`, figures, `at most ${limitMs} ms`, median(high(runs.ours)) <= limitMs);
     for (const [name, theirs] of [
       ['mpv --profile=low-latency', runs.timed],
       ['the same with --untimed', runs.untimed],
