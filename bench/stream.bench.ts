@@ -81,7 +81,9 @@ for (const [codec, limitMs] of [
       const offset = (await shownPattern(page, page.locator('#copy'))).number! - count;
       const draws = await preview(page).evaluateHandle((canvas) => {
         const seen: [number, number][] = [];
-        new MutationObserver(() => seen.push([Number(canvas.dataset.frame), Date.now()])).observe(canvas, { attributeFilter: ['data-drawn'] });
+        new MutationObserver(() => seen.push([Number(canvas.dataset.frame), Date.now()])).observe(canvas, {
+          attributeFilter: ['data-drawn'],
+        });
         return seen;
       });
       const { delays, delayMs } = await measure(box);
@@ -134,7 +136,12 @@ for (const [codec, limitMs] of [
       1,
     );
     const figures = `${summary(high(runs.ours), 0)} ms at the 95th percentile, median ${median(runs.ours.flat()).toFixed(0)} ms, ${shown} shown a second`;
-    result(`To the canvas, ${codec}`, `${summary(high(toCanvas), 0)} ms at the 95th percentile, median ${median(toCanvas.flat()).toFixed(0)} ms`, `at most ${limitMs} ms`, median(high(toCanvas)) <= limitMs);
+    result(
+      `To the canvas, ${codec}`,
+      `${summary(high(toCanvas), 0)} ms at the 95th percentile, median ${median(toCanvas.flat()).toFixed(0)} ms`,
+      `at most ${limitMs} ms`,
+      median(high(toCanvas)) <= limitMs,
+    );
     result(`To the screen, ${codec}`, figures, `at most ${limitMs} ms`, median(high(runs.ours)) <= limitMs);
     for (const [name, theirs] of [
       ['mpv --profile=low-latency', runs.timed],
