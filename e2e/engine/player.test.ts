@@ -143,6 +143,17 @@ test('a long-GOP clip plays backwards, and at eight times the speed', async () =
   expect(() => player.setTransport({ speed: 9 })).toThrow('from 0.1 to 8');
 });
 
+test('a range ends on its last frame, and is played again from its first', async () => {
+  const { player, playToEnd } = await playerOf(
+    await numberedClip(scratchFolder(), 'raw.avi', RAW, { sound: null }),
+  );
+  player.setRange({ fromUs: 400_000, toUs: 480_000 });
+  await playToEnd();
+  expect(player.status().frame).toBe(11);
+  player.play();
+  expect(player.status().frame).toBe(10);
+});
+
 test.for([false, true])('a loop stays between its marks, with reverse %s', async (reverse) => {
   const { player, frames } = await playerOf(
     await numberedClip(scratchFolder(), 'raw.avi', RAW, { sound: null }),

@@ -21,7 +21,9 @@ import { type Passage, SoundFeed, outputFormatFor } from './sound-feed';
 
 const WATCH_MS = 50;
 /** A time one microsecond before a frame still counts as that frame, so it takes two to be inside the one before. */
-const INSIDE_US = 2;
+export const INSIDE_US = 2;
+
+const isAtEnd = (timeUs: number, endUs: number): boolean => timeUs >= Math.round(endUs) - INSIDE_US;
 
 /** What a player needs from whoever uses it. With no `show`, no picture is decoded. */
 export interface PlayerHost {
@@ -103,7 +105,7 @@ export class Player {
       this.range.toUs ?? this.clip.info().durationUs ?? Infinity,
     ];
     const outside = this.restingUs < startUs || this.restingUs > endUs;
-    const spent = reverse ? this.restingUs <= startUs : this.restingUs >= endUs - 1;
+    const spent = reverse ? this.restingUs <= startUs : isAtEnd(this.restingUs, endUs);
     const fromUs = outside || spent ? (reverse ? endUs - INSIDE_US : startUs) : this.restingUs;
     if (!Number.isFinite(fromUs))
       throw new CapstanError('busy', 'The end of the clip is not known yet. Try again in a moment.');
@@ -204,7 +206,7 @@ export class Player {
     const endUs = this.range.toUs ?? this.clip.info().durationUs ?? Infinity;
     return (
       !this.transport.loop &&
-      (this.transport.reverse ? this.restingUs <= (this.range.fromUs ?? 0) : this.restingUs >= endUs - 1)
+      (this.transport.reverse ? this.restingUs <= (this.range.fromUs ?? 0) : isAtEnd(this.restingUs, endUs))
     );
   }
 
@@ -275,7 +277,11 @@ export class Player {
     this.halt();
     // The frame that begins at the end of a range is no part of it.
     this.restingUs =
-      reverse || live ? endUs : this.range.toUs === null ? Math.max(endUs, durationUs ?? 0) : endUs - 1;
+      reverse || live
+        ? endUs
+        : this.range.toUs === null
+          ? Math.max(endUs, durationUs ?? 0)
+          : endUs - INSIDE_US;
     if (loop && !empty) {
       if (!reverse) this.restingUs = this.range.fromUs ?? 0;
       return this.play();

@@ -6,7 +6,7 @@ import { openSpeaker } from '../../../devices';
 import { openFfmpegSpeaker } from '../../../devices/fallback/speaker';
 import type { SoundOutput } from '../../../devices/sound-output';
 import type { Clip } from '../../../playback/clip';
-import { Player } from '../../../playback/player';
+import { INSIDE_US, Player } from '../../../playback/player';
 import { outputFormatFor } from '../../../playback/sound-feed';
 import { nowUs } from '../../../system/clock';
 import { fail } from '../../language/errors';
@@ -170,7 +170,8 @@ export class Transport {
     const { player, restingUs: fromUs } = this;
     const { live } = this.clip.info();
     this.mode = 'playing';
-    if ((reverse ? fromUs - (toUs ?? 0) : (toUs ?? this.lengthUs) - fromUs) <= 1) {
+    // This close to its end, the player would begin again from the start.
+    if ((reverse ? fromUs - (toUs ?? 0) : (toUs ?? this.lengthUs) - fromUs) <= INSIDE_US + 1) {
       this.restingUs = toUs ?? fromUs;
       return this.stop('successful');
     }
