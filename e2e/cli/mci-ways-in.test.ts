@@ -59,15 +59,15 @@ describe.concurrent('capstan mci', () => {
       'save a never.wav',
     ];
     writeFileSync(join(cwd, 'old.mci'), iconv.encode(lines.join('\r\n'), 'cp1251'));
-    expect(await call('old.mci')).toMatchObject({
+    expect(await call('OLD.MCI')).toMatchObject({
       code: 1,
       stdout: '1\n500\n',
-      stderr: expect.stringMatching(/^capstan: old.mci, line 6: MCI error 282: .*0 to 500.*\n$/),
+      stderr: expect.stringMatching(/^capstan: OLD.MCI, line 6: MCI error 282: .*0 to 500.*\n$/),
     });
     expect(readdirSync(cwd).sort()).toEqual(['old.mci', 'Звуки', 'Копия.wav']);
     expect(await call('absent.mci')).toMatchObject({
       code: 1,
-      stderr: expect.stringContaining('no such file'),
+      stderr: 'capstan: Cannot read absent.mci: there is no such file. Check the name.\n',
     });
 
     const { child, finished } = startCapstan(['mci', '-'], { cwd, env });

@@ -1,9 +1,11 @@
-import { createReadStream } from 'node:fs';
+import { open } from 'node:fs/promises';
+import type { Readable } from 'node:stream';
 import { CapstanError } from '@shared/errors';
 import type { Answer, Notification } from '@shared/mci/messages';
 import { USUAL_BREAK_KEY } from '@shared/mci/screen';
 import { keepInterrupted } from '../../mci/devices/common/unsaved';
 import { addDeckCameras, windDeck } from '../../mci/devices/deck/deck-camera';
+import { windowsPath } from '../../mci/file-names';
 import { isSkipped, scriptLines } from '../../mci/script';
 import { Session } from '../../mci/session';
 import { fileError } from '../../system/file-errors';
@@ -16,13 +18,13 @@ const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 /** A script, which stops at its first error; or `-`, which answers every line. Either has a session of its own. */
 export async function runLines(source: string, { json, encoding }: MciFlags): Promise<void> {
   const script = source !== '-';
+  const input = script ? await openScript(source) : process.stdin;
   const print = (value: object, text: string): void => {
     if (json || text !== '') process.stdout.write(`${json ? JSON.stringify(value) : printable(text)}\n`);
   };
   const notify = (told: Notification): void => print(told, `notify ${told.notify} ${told.device}`);
   const session = new Session({ notify, notice: printNotice, openScreen: openRemoteScreen });
   addDeckCameras((alias, toUs) => windDeck(session.deviceNamed(alias), alias, toUs));
-  const input = script ? createReadStream(source) : process.stdin;
   let interrupted = false;
   const onSignal = (signal: string): void => {
     if (!script && signal === 'SIGINT' && session.pressKey(USUAL_BREAK_KEY)) return;
@@ -52,6 +54,14 @@ export async function runLines(source: string, { json, encoding }: MciFlags): Pr
   }
   if (interrupted && script)
     throw new CapstanError('cancelled', `${source} was interrupted, and its devices are closed.`);
+}
+
+async function openScript(name: string): Promise<Readable> {
+  try {
+    return (await open(windowsPath(name, process.cwd()))).createReadStream();
+  } catch (error) {
+    throw fileError(error, 'read', name);
+  }
 }
 
 function describe({ code, reply, error }: Answer): string {
