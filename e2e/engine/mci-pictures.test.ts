@@ -43,6 +43,11 @@ describe('digitalvideo', () => {
       'step v by 100': 282,
       'capability v can record': 'false',
       'record v': 274,
+      'setaudio v samplespersec to 22050': 274,
+      'setaudio v volume to 5 input': 274,
+      'setvideo v record off': 274,
+      'status v audio record': 'off',
+      'status v audio samplespersec': '44100',
       'status v pause mode': 302,
       'put v source at 0 0 161 10': 282,
       'put v window at 10 20 0 0': '',
@@ -82,7 +87,9 @@ describe('digitalvideo', () => {
       'open test type digitalvideo alias v',
       'setaudio v samplespersec to 22050 bitspersample to 16 source to stereo',
     );
-    await mci.ok('monitor v input', 'record v to 8 wait', 'record v to 15 wait');
+    await mci.ok('monitor v input', 'record v to 8 wait', 'record v to 15 notify');
+    await mci.ok('pause v', 'record v to 15 wait');
+    expect(mci.notifications).toEqual(['successful']);
     const lines = {
       'status v length': '15',
       'status v unsaved': 'true',
@@ -111,7 +118,7 @@ describe('digitalvideo', () => {
     await once(server, 'listening');
     await mci.ok(
       `open http://127.0.0.1:${(server.address() as AddressInfo).port}/live type mpegvideo alias radio`,
-      'play radio',
+      'play radio from 0',
     );
     await until(async () => (await mci.number('status radio position')) > 300, 'the radio');
     const lines = {

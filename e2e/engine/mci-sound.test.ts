@@ -71,6 +71,14 @@ describe('the language', () => {
     expect(mci.notifications).toEqual(['superseded', 'aborted', 'successful']);
   });
 
+  test('a second record to the same end goes on with the first', async () => {
+    const mci = testSession();
+    await mci.ok('open new type waveaudio alias r', 'record r notify', 'pause r', 'record r notify');
+    expect([await mci.ok('status r mode'), mci.notifications]).toEqual(['recording', ['superseded']]);
+    await mci.ok('record r to 60000', 'close r');
+    expect(mci.notifications).toEqual(['superseded', 'aborted']);
+  });
+
   test('the break key ends a wait and leaves the sound playing; another caller is served meanwhile', async () => {
     const mci = testSession();
     writeTones(mci.path('a.wav'), [[440, 20]], 8000);
@@ -206,6 +214,8 @@ describe('mpegvideo', () => {
     const [full] = await heard(1000);
     expect(await heard(1000, 'setaudio m right volume to 0', 'setaudio m volume to 500')).toEqual([full, 0]);
     expect(await heard(1000, 'set m audio left off')).toEqual([0, full]);
+    await soundClip(mci.folder, 'b.wav', '', "aevalsrc='0.1*sin(2*PI*1000*t)|0':s=16000:d=1");
+    expect(await heard(1000, 'load m b.wav', 'setaudio m source to left')).toEqual([10, 10]);
     expect((await heard(60, 'setaudio m bass to 1000'))[0]).toBeGreaterThan(3 * full!);
     expect((await heard(1000, 'set m speed 500'))[0]).toBeGreaterThan(0.8 * full!);
 
@@ -346,6 +356,11 @@ describe('sequencer', () => {
     expect(louder(659.3, 440, 0.55)).toBeGreaterThan(5);
     await mci.ok('set s port none', 'play s from 0 to 100 wait');
     expect(mci.played().left.some(Boolean)).toBe(false);
+
+    expect(await mci.ok('open tune.rmi type mpegvideo alias m', 'status m length')).toBe('1500');
+    await mci.ok('play m to 250 wait');
+    const heard = mci.played();
+    expect(strengthOf(440, heard.left, heard.rate, 0.12, 0.22)).toBeGreaterThan(0.005);
   });
 
   test('an SMPTE file counts in time code from its offset; with no SoundFont, play says how to get one', async () => {

@@ -4,6 +4,7 @@ import type { DeviceType } from './device';
 import { CD_AUDIO } from './devices/cd/cd-commands';
 import { VCR } from './devices/deck/vcr-commands';
 import { VIDEODISC } from './devices/deck/videodisc-commands';
+import { MIDI_EXTENSIONS } from './devices/sequencer/midi-clip';
 import { SEQUENCER } from './devices/sequencer/sequencer-commands';
 import { OVERLAY } from './devices/video/overlay-commands';
 import { DIGITAL_VIDEO } from './devices/video/video-commands';
@@ -28,7 +29,7 @@ export const DEVICE_TYPES: Record<string, DeviceType> = { ...INSTALLED, digitalv
 export const EXTENSIONS: Record<string, string> = {
   waveaudio: 'wav',
   avivideo: 'avi',
-  sequencer: 'mid midi rmi kar',
+  sequencer: MIDI_EXTENSIONS.join(' '),
   cdaudio: 'cue',
   mpegvideo:
     '3g2 3gp aac ac3 aif aifc aiff asf au dat dv flac flv m1v m2t m2ts m2v m4a m4v mka mkv mov mp2 mp3 mp4 mpa mpe mpeg mpg mts oga ogg ogv opus snd ts vob webm wm wma wmv',

@@ -7,6 +7,13 @@ export class Operation {
   cause = '';
   private readonly listeners: (() => void)[] = [];
 
+  /** One that had nothing to do. */
+  static done(): Operation {
+    const operation = new Operation();
+    operation.end('successful');
+    return operation;
+  }
+
   /** Only the first call counts. */
   end(ending: NonNullable<Operation['ending']>, cause = ''): void {
     if (this.ending) return;

@@ -85,7 +85,10 @@ export class SoundMixer {
     }));
   }
 
-  apply(stereo: Float32Array, { left, right, muted, bassDb, trebleDb }: Mix): Float32Array {
+  apply(
+    stereo: Float32Array,
+    { left, right, muted, bassDb, trebleDb, source = 'stereo' }: Mix,
+  ): Float32Array {
     const wanted: Gains = muted ? [0, 0] : [left, right];
     const from = this.gains ?? wanted;
     this.gains = wanted;
@@ -94,8 +97,17 @@ export class SoundMixer {
     const output = new Float32Array(stereo.length);
     for (let index = 0; index < stereo.length; index++) {
       const side = index & 1;
+      const [first, second] = [stereo[index - side]!, stereo[index - side + 1]!];
+      const chosen =
+        source === 'stereo'
+          ? stereo[index]!
+          : source === 'average'
+            ? (first + second) / 2
+            : source === 'left'
+              ? first
+              : second;
       // A float file may hold anything, and one NaN would stay in the filters for good.
-      const value = Math.max(-16, Math.min(16, stereo[index]!)) || 0;
+      const value = Math.max(-16, Math.min(16, chosen)) || 0;
       const low = this.sides[side]!.bass(value);
       const high = value - this.sides[side]!.belowTreble(value);
       // A change of volume is spread over the piece, since a step would click.

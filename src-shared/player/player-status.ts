@@ -14,6 +14,8 @@ export const mixSchema = z.object({
   muted: z.boolean(),
   bassDb: toneDb,
   trebleDb: toneDb,
+  /** What both loudspeakers are given, when it is not each its own channel. */
+  source: z.enum(['stereo', 'left', 'right', 'average']).optional(),
 });
 export type Mix = z.infer<typeof mixSchema>;
 export const PLAIN_MIX: Mix = { left: 1, right: 1, muted: false, bassDb: 0, trebleDb: 0 };

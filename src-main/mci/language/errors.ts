@@ -78,6 +78,7 @@ export async function failingAs<Result>(error: ErrorName, work: Promise<Result>)
 }
 
 export function within(value: number, min: number, max: number, what: string): number {
+  if (max < min) fail('OUTOFRANGE', `${what} cannot be ${value}: there is none.`);
   return value >= min && value <= max ? value : fail('OUTOFRANGE', `${what} must be from ${min} to ${max}.`);
 }
 

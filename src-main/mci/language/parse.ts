@@ -107,9 +107,9 @@ function numberedItem<Device>(verb: string, command: Command<Device>, token: Tok
   const items = Object.entries(command.items ?? {});
   if (!items.some(([, { code }]) => code !== undefined)) {
     const words = Object.keys({ ...command.items, ...command.flags });
-    const advice = command.takesFile
-      ? 'Put a file name with spaces in quotation marks.'
-      : `It takes: ${[...words, 'wait', 'notify'].join(', ')}.`;
+    const quoting = 'Put a file name with spaces in quotation marks.';
+    const takes = `It takes: ${[...words, 'wait', 'notify'].join(', ')}.`;
+    const advice = command.takesFile ? quoting : verb === 'open' ? `${quoting} ${takes}` : takes;
     fail('UNRECOGNIZED_KEYWORD', `"${verb}" does not take ${quoted(token.text)} on this device. ${advice}`);
   }
   const wanted = integerOf(token);

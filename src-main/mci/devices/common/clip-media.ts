@@ -1,3 +1,4 @@
+import { extname } from 'node:path';
 import { framesPerSecond } from '@shared/media/frame-rate';
 import type { Clip } from '../../../playback/clip';
 import { isAddress } from '../../../playback/ffmpeg-source';
@@ -6,11 +7,14 @@ import type { DeviceHost } from '../../device';
 import { existingFile } from '../../file-names';
 import { failingAs } from '../../language/errors';
 import { counting, type TimeFormat } from '../../language/time-formats';
+import { MIDI_EXTENSIONS, openMidiClip } from '../sequencer/midi-clip';
 
-/** Anything that the player opens. A file's frames are counted first, so that its length and positions are exact. */
+/** Anything that the player opens, or MIDI. A file's frames are counted first, so that its length and positions are exact. */
 export async function openMedia(element: string, folder: string, host: DeviceHost): Promise<Clip> {
   const remote = isAddress(element);
   const location = remote ? element : existingFile(element, folder);
+  if (!remote && MIDI_EXTENSIONS.includes(extname(location).slice(1).toLowerCase()))
+    return openMidiClip(location, host);
   const clip = await failingAs(remote ? 'FILE_NOT_FOUND' : 'INVALID_FILE', openClip(location));
   if (!remote) await clip.measured;
   for (const problem of clip.info().problems) host.notice(`${location}: ${problem}`);

@@ -49,6 +49,9 @@ export abstract class MediaDevice implements Device {
     const value = args.number(flag);
     if (value === undefined) return undefined;
     const { lengthUs } = this;
+    // Scripts say `play from 0` whatever they have opened, and a stream that has not begun is there.
+    if (!Number.isFinite(lengthUs) && flag === 'from' && value === 0 && this.positionUs === 0)
+      return undefined;
     if (!Number.isFinite(lengthUs)) fail('UNSUPPORTED_FUNCTION', 'A live stream cannot be wound.');
     const [timeUs, startUs] = [this.readPosition(value), this.trackStartsUs()[0]!];
     if (Math.abs(timeUs - lengthUs) <= Math.min(END_TOLERANCE_US, this.halfStepUs(value))) return lengthUs;

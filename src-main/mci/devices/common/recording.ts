@@ -15,6 +15,8 @@ export class Recording {
     private readonly recorder: Recorder,
     /** Where in the media it began. */
     readonly fromUs: number,
+    /** Where it is to end; infinite when it runs until it is stopped. */
+    private readonly toUs: number,
     adopt: (report: Report) => Promise<void>,
   ) {
     this.finished = recorder.finished.then(async (report) => {
@@ -26,12 +28,12 @@ export class Recording {
 
   static async begin(
     feeds: Feeds,
-    request: RecordingRequest & { fromUs: number },
+    request: RecordingRequest & { fromUs: number; toUs: number },
     hooks: { notice(message: string): void; adopt(report: Report): Promise<void> },
   ): Promise<Recording> {
     const recorder = await failingAs('FILE_WRITE', Recorder.prepare(feeds, request, hooks.notice));
     recorder.begin();
-    return new Recording(recorder, request.fromUs, hooks.adopt);
+    return new Recording(recorder, request.fromUs, request.toUs, hooks.adopt);
   }
 
   get mode(): 'recording' | 'paused' {
@@ -40,6 +42,16 @@ export class Recording {
 
   get recordedUs(): number {
     return this.recorder.status().seconds * 1e6;
+  }
+
+  /** Recording on to the same end is the same operation, and does not abort its notification. */
+  goesOnTo(toUs: number): boolean {
+    return toUs === this.toUs && ['recording', 'paused'].includes(this.recorder.phase);
+  }
+
+  goOn(): Operation {
+    this.resume();
+    return this.operation;
   }
 
   pause(): void {

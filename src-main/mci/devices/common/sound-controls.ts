@@ -9,6 +9,7 @@ export class SoundControls {
   readonly bass = new Level(500);
   readonly treble = new Level(500);
   readonly on = { left: true, right: true };
+  source: NonNullable<Mix['source']> = 'stereo';
 
   get volume(): number {
     return (this.left.value() + this.right.value()) / 2;
@@ -30,6 +31,7 @@ export class SoundControls {
       left: side('left'),
       right: side('right'),
       muted: false,
+      source: this.source,
       bassDb: tone(this.bass),
       trebleDb: tone(this.treble),
     };

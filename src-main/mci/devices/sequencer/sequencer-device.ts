@@ -1,9 +1,8 @@
 import { PLAIN_MIX } from '@shared/player/player-status';
-import { badFile, FileSource } from '../../../formats/byte-source';
 import { type MidiFile, parseMidiFile } from '../../../formats/midi-file';
 import type { DeviceHost, Opening } from '../../device';
 import { existingFile } from '../../file-names';
-import { fail, failingAs } from '../../language/errors';
+import { fail } from '../../language/errors';
 import {
   MILLISECONDS,
   smpteFormats,
@@ -15,10 +14,10 @@ import type { Operation } from '../../operation';
 import { madeClip } from '../common/made-sound';
 import { MediaDevice } from '../common/media-device';
 import { Transport } from '../common/transport';
+import { openMidi } from './midi-clip';
 import { loadSynthesiser, type Synthesiser } from './synthesiser';
 import { TempoMap } from './tempo-map';
 
-const MAX_FILE_BYTES = 16 * 1024 * 1024;
 const NO_SEQUENCE = Buffer.from('MThd\0\0\0\x06\0\0\0\0\0\x60', 'latin1');
 
 export class SequencerDevice extends MediaDevice {
@@ -63,9 +62,7 @@ export class SequencerDevice extends MediaDevice {
   static async open({ element, args, host }: Opening): Promise<SequencerDevice> {
     if (element === null) return new SequencerDevice(host, null, parseMidiFile(NO_SEQUENCE, ''));
     const path = existingFile(element, args.folder);
-    const midi = await failingAs('INVALID_FILE', readMidi(path));
-    if (midi.cutShort) host.notice(`${path} is damaged or cut short. It plays as far as it goes.`);
-    return new SequencerDevice(host, path, midi);
+    return new SequencerDevice(host, path, await openMidi(path, host));
   }
 
   get operation(): Operation | null {
@@ -130,16 +127,5 @@ export class SequencerDevice extends MediaDevice {
     return this.timeFormats()[this.ownFormat]!.read(
       this.offset.reduceRight((sum, field) => sum * 256 + field),
     );
-  }
-}
-
-async function readMidi(path: string): Promise<MidiFile> {
-  const source = await FileSource.open(path);
-  try {
-    if (source.size > MAX_FILE_BYTES)
-      throw badFile(source, 'it is over the limit of 16 MiB for a MIDI file.');
-    return parseMidiFile(await source.read(0, source.size), path);
-  } finally {
-    await source.close();
   }
 }

@@ -1,3 +1,4 @@
+import type { PcmFormat } from '@shared/media/sound-format';
 import type { Arguments } from '../../language/arguments';
 import { fail, within } from '../../language/errors';
 import {
@@ -17,7 +18,7 @@ import {
 import { type PcmField, pcmField, type PcmWishes } from '../common/pcm-choice';
 import { type SoundControls, switchSides } from '../common/sound-controls';
 import { FADE_FLAGS, ofInput } from '../picture/setvideo-commands';
-import { AUDIO_SOURCES } from './shaped-microphone';
+import { AUDIO_SOURCES, type AudioSource } from './shaped-microphone';
 import type { VideoDevice } from './video-device';
 
 const LEVELS = {
@@ -51,6 +52,7 @@ const keyOf = (name: Exclude<LevelName, 'volume'>): 'left' | 'right' | 'bass' | 
 
 function levelFlag(name: LevelName): Flag<VideoDevice> {
   return number<VideoDevice>(LEVELS[name], (device, value, args) => {
+    if (ofInput(args)) requireRecorder(device);
     const [controls, fade] = [controlsOf(device, args), device.fade(args)];
     within(value, 0, 1000, `The ${name}`);
     return () =>
@@ -68,6 +70,11 @@ function levelItem(name: LevelName): Item<VideoDevice> {
   });
 }
 
+export function requireRecorder({ canRecord }: VideoDevice): void {
+  if (!canRecord)
+    fail('UNSUPPORTED_FUNCTION', 'A loaded file is only played. Record with "open new type digitalvideo".');
+}
+
 /** A change to how recordings are made, which takes already made would not fit. */
 export function beforeRecording({ takes }: VideoDevice, change: () => unknown): Effect {
   if (takes.formatFixed) fail('NONAPPLICABLE_FUNCTION', 'That is fixed once recording has begun.');
@@ -75,6 +82,21 @@ export function beforeRecording({ takes }: VideoDevice, change: () => unknown): 
     await takes.microphone.release();
     await change();
   };
+}
+
+/** The same, for a change that means nothing but to a recording. */
+export function forRecordings(device: VideoDevice, change: () => unknown): Effect {
+  requireRecorder(device);
+  return beforeRecording(device, change);
+}
+
+/** Of a loaded file's own sound, as PCM; else of a recording. */
+function formatOf({ canRecord, media, takes }: VideoDevice): PcmFormat {
+  if (canRecord) return takes.pcm.format;
+  const { sampleRate, channels, bitsPerSample } =
+    media!.clip.sounds[media!.player.status().track]?.info ??
+    fail('UNSUPPORTED_FUNCTION', 'The clip has no sound.');
+  return { sampleRate, channels, bitsPerSample: bitsPerSample ?? 16 } as PcmFormat;
 }
 
 function planFormat(device: VideoDevice, args: Arguments): Effect {
@@ -85,7 +107,7 @@ function planFormat(device: VideoDevice, args: Arguments): Effect {
     ...Object.fromEntries(formatFields.map((field) => [field, args.number(`${field} to`)])),
     channels: source === undefined ? undefined : source === 'stereo' ? 2 : 1,
   });
-  return beforeRecording(device, () => {
+  return forRecordings(device, () => {
     device.takes.pcm = pcm;
     if (source !== undefined && source !== 'stereo') device.takes.monoSource = source as 'left';
   });
@@ -110,12 +132,13 @@ export const SET_AUDIO_FLAGS: Flags<VideoDevice> = {
     return () => transport.setTrack(stream - 1);
   }),
   record: onOff<VideoDevice>('Whether sound is recorded.', (device, on) =>
-    beforeRecording(device, () => (device.takes.records.audio = on)),
+    forRecordings(device, () => (device.takes.records.audio = on)),
   ),
   'source to': choice<VideoDevice>(
     AUDIO_SOURCES,
-    'The channels of the microphone that are recorded.',
-    (device, _, args) => planFormat(device, args),
+    'The channels of the microphone that are recorded, or of a loaded file that are heard.',
+    (device, source, args) =>
+      device.canRecord ? planFormat(device, args) : () => (device.sound.source = source as AudioSource),
   ),
   ...Object.fromEntries(
     formatFields.map((field) => [
@@ -127,9 +150,9 @@ export const SET_AUDIO_FLAGS: Flags<VideoDevice> = {
     'low (8 bits at 11025 Hz), medium (16 at 22050) or high (16 at 44100).',
     (device, _, args) => planFormat(device, args),
   ),
-  algorithm: text('Only `pcm`.', (_, name) =>
+  algorithm: text<VideoDevice>('Only `pcm`.', (device, name) =>
     name.toLowerCase() === 'pcm'
-      ? () => null
+      ? (requireRecorder(device), () => null)
       : fail('UNSUPPORTED_FUNCTION', 'Sound is recorded only as pcm.'),
   ),
 };
@@ -140,7 +163,9 @@ export const AUDIO_STATUS: Items<VideoDevice> = {
   ...Object.fromEntries(
     formatFields.map((field) => [
       `audio ${field}`,
-      item<VideoDevice>(FORMAT_FIELDS[field]!, ({ takes }) => pcmField(takes.pcm.format, field)),
+      item<VideoDevice>(`${FORMAT_FIELDS[field]} With a loaded file, that of its sound.`, (device) =>
+        pcmField(formatOf(device), field),
+      ),
     ]),
   ),
   'audio breaks': item(
@@ -150,8 +175,10 @@ export const AUDIO_STATUS: Items<VideoDevice> = {
   'audio input': item('The peak of the microphone; 1000 is full scale.', async ({ takes }) =>
     Math.round(Math.max(...(await takes.microphone.peaks())) * 1000),
   ),
-  'audio record': item('`on` or `off`.', ({ takes }) => onOrOff(takes.records.audio)),
-  'audio source': item('left, right, average or stereo.', ({ takes }) => takes.audioSource),
+  'audio record': item('`on` or `off`.', ({ takes, canRecord }) => onOrOff(canRecord && takes.records.audio)),
+  'audio source': item('left, right, average or stereo.', ({ takes, sound, canRecord }) =>
+    canRecord ? takes.audioSource : sound.source,
+  ),
   'audio stream': item('The sound track, counting from 1; 0 with no sound.', ({ media }) =>
     media?.clip.sounds.length ? media.player.status().track + 1 : 0,
   ),

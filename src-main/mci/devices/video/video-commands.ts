@@ -42,7 +42,13 @@ import {
 } from '../picture/setvideo-commands';
 import { COPY_PICTURE, STILL_COMMANDS, STILL_FILE_FORMAT } from '../picture/still-commands';
 import { OPEN_FLAGS, WINDOW_COMMANDS } from '../picture/window-commands';
-import { AUDIO_QUALITIES, beforeRecording, SET_AUDIO_FLAGS } from './setaudio-commands';
+import {
+  AUDIO_QUALITIES,
+  beforeRecording,
+  forRecordings,
+  requireRecorder,
+  SET_AUDIO_FLAGS,
+} from './setaudio-commands';
 import { VideoDevice } from './video-device';
 import { VIDEO_STATUS } from './video-status';
 
@@ -97,14 +103,14 @@ const RECORD: Command<VideoDevice> = {
   },
   async plan(device, args) {
     const { takes } = device;
-    if (!device.canRecord)
-      fail('UNSUPPORTED_FUNCTION', 'A loaded file is only played. Record with "open new type digitalvideo".');
-    if (takes.recording) fail('NONAPPLICABLE_FUNCTION', 'The device is already recording.');
+    requireRecorder(device);
     if (!takes.records.audio && !takes.records.video)
       fail('NONAPPLICABLE_FUNCTION', 'Recording is off for both pictures and sound.');
     args.oneOf('insert', 'overwrite');
     if (takes.records.video) await device.camera.open();
-    if ((device.place(args, 'from') ?? device.positionUs) < device.lengthUs)
+    // While it records, the end moves between one look and the next.
+    const [endUs, fromUs] = [device.lengthUs, device.place(args, 'from')];
+    if ((fromUs ?? device.positionUs) < endUs)
       fail('UNSUPPORTED_FUNCTION', 'Video is recorded only at the end. Send "seek … to end" first.');
     const [to, hold] = [args.number('to'), args.has('hold')];
     const toUs = to === undefined ? Infinity : device.duration(to);
@@ -130,7 +136,7 @@ const CUE: Command<VideoDevice> = {
   },
   plan(device, args) {
     if (args.oneOf('input', 'output') === 'input') {
-      if (!device.canRecord) fail('UNSUPPORTED_FUNCTION', 'A loaded file is only played.');
+      requireRecorder(device);
       return () => device.takes.prepare();
     }
     const [{ transport }, toUs, noshow] = [device, device.place(args, 'to'), args.has('noshow')];
@@ -269,7 +275,7 @@ export const DIGITAL_VIDEO: DeviceType<VideoDevice> = {
             beforeRecording(device, await SET_VIDEO['source to']!.plan!(device, type, args)),
         },
         record: onOff<VideoDevice>('Whether pictures are recorded.', (device, on) =>
-          beforeRecording(device, () => (device.takes.records.video = on)),
+          forRecordings(device, () => (device.takes.records.video = on)),
         ),
         'stream to': number('Only 1.', (_, stream) => (within(stream, 1, 1, 'The stream'), () => null)),
         ...refused(

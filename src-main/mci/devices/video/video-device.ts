@@ -9,7 +9,7 @@ import { existingFile } from '../../file-names';
 import type { Arguments } from '../../language/arguments';
 import { fail, within } from '../../language/errors';
 import { counting, MILLISECONDS, type TimeFormatName, type TimeFormats } from '../../language/time-formats';
-import type { Operation } from '../../operation';
+import { Operation } from '../../operation';
 import { framesOf, lengthInFramesUs, openMedia } from '../common/clip-media';
 import type { Fade } from '../common/level';
 import { MediaDevice } from '../common/media-device';
@@ -178,15 +178,18 @@ export class VideoDevice extends MediaDevice implements PictureDevice {
   }
 
   async record(toUs: number): Promise<Operation> {
+    if (this.takes.recording?.goesOnTo(toUs)) return this.takes.recording.goOn();
+    await this.takes.recording?.stop();
     this.media?.stop();
     const fromUs = this.lengthUs;
+    if (toUs <= fromUs) return Operation.done();
     const onTaken = async (): Promise<void> => {
       await this.releaseCamera();
       if (this.takes.files.length === 0) return;
       await this.use(await openJoined(this.takes.files));
       await this.media!.seek(this.media!.lengthUs);
     };
-    return (await this.takes.record(fromUs, toUs - fromUs, onTaken)).operation;
+    return (await this.takes.record(fromUs, toUs, onTaken)).operation;
   }
 
   async stop(): Promise<void> {

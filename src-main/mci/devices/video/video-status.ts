@@ -59,7 +59,7 @@ export const VIDEO_STATUS: Items<VideoDevice> = {
       : '00:00:00:00';
   }),
   'video stream': item('1; 0 with no picture.', ({ media }) => Number(Boolean(media?.clip.video))),
-  'video record': item('`on` or `off`.', ({ takes }) => onOrOff(takes.records.video)),
+  'video record': item('`on` or `off`.', ({ takes, canRecord }) => onOrOff(canRecord && takes.records.video)),
   monitor: item('`file` or `input`.', ({ monitoring }) => (monitoring === null ? 'file' : 'input')),
   'monitor method': item('pre, post or direct.', ({ monitoring }) => monitoring ?? 'direct'),
   unsaved: item(

@@ -57,7 +57,7 @@ export class VideoTakes {
   }
 
   /** Adds a take at the end. `onTaken` runs once it is on the disk. */
-  async record(fromUs: number, durationUs: number, onTaken: () => Promise<void>): Promise<Recording> {
+  async record(fromUs: number, toUs: number, onTaken: () => Promise<void>): Promise<Recording> {
     const feeds = await this.prepare();
     const path = this.workspace.nextTake('avi');
     await failingAs('FILE_WRITE', this.workspace.note({ kind: 'video', takes: [...this.files, path] }));
@@ -75,8 +75,9 @@ export class VideoTakes {
       path,
       replace: false,
       parameters: this.parameters,
-      durationSeconds: durationUs / 1e6,
+      durationSeconds: (toUs - fromUs) / 1e6,
       fromUs,
+      toUs,
     };
     const notice = (message: string): void => this.host.notice(message);
     return (this.recording = await Recording.begin(feeds, request, { notice, adopt }));

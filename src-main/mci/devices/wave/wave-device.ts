@@ -116,16 +116,14 @@ export class WaveDevice extends MediaDevice {
   }
 
   async record(from: number | undefined, toUs: number | undefined, overwrite: boolean): Promise<Operation> {
+    if (from === undefined && overwrite === this.overwriting && this.recording?.goesOnTo(toUs ?? Infinity))
+      return this.recording.goOn();
     await this.recording?.stop();
     this.transport.stop();
     const fromUs = from ?? this.positionUs;
     const at = this.byteAt(fromUs);
     const limit = toUs === undefined ? Infinity : this.byteAt(toUs) - at;
-    if (limit <= 0) {
-      const nothing = new Operation();
-      nothing.end('successful');
-      return nothing;
-    }
+    if (limit <= 0) return Operation.done();
     const microphone = await this.microphone.hold();
     const take = { path: this.workspace.nextTake('wav'), at, overwrite };
     const adopt = async (report: Report): Promise<void> => {
@@ -144,7 +142,7 @@ export class WaveDevice extends MediaDevice {
       await failingAs('FILE_WRITE', this.workspace.note({ kind: 'sound', pieces: this.edit.pieces, take }));
       this.recording = await Recording.begin(
         { camera: null, microphone },
-        { ...request, durationSeconds: limit / this.bytesPerSecond },
+        { ...request, toUs: toUs ?? Infinity, durationSeconds: limit / this.bytesPerSecond },
         { notice: (message) => this.host.notice(message), adopt },
       );
     } catch (error) {
