@@ -3,7 +3,7 @@ import { defineConfig } from 'vitest/config';
 
 const common = { resolve: { alias: { '@shared': resolve(import.meta.dirname, 'src-shared') } } };
 
-/** These only compute, so they can share the machine. */
+/** These only compute, so they can run beside any others. */
 const UNTIMED = ['e2e/cli/clip-commands.test.ts', 'e2e/engine/{exact-frames,export,public-samples}.test.ts'];
 
 export default defineConfig({
@@ -12,7 +12,7 @@ export default defineConfig({
       { ...common, test: { name: 'unit', include: ['{src-*,scripts}/**/*.test.*'], testTimeout: 120_000 } },
       {
         ...common,
-        // These record and play in real time, so they get the machine to themselves.
+        // These record and play in real time, so their files run one at a time.
         test: {
           name: 'rigs',
           include: ['e2e/cli/**/*.test.ts', 'e2e/engine/**/*.test.ts'],
@@ -29,7 +29,6 @@ export default defineConfig({
           name: 'clips',
           include: UNTIMED,
           testTimeout: 120_000,
-          maxWorkers: '100%',
           sequence: { groupOrder: 2 },
         },
       },

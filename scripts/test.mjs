@@ -6,6 +6,10 @@ import { conclude, runPlaywright, runVitest } from './test-runners.mjs';
 await main(async () => {
   ensureTestTools();
   await setUp({ window: true, testing: true });
-  // Most tests wait on a camera's clock, so the two runners share the machine well.
-  return conclude(await Promise.all([runVitest([]), runPlaywright([])]));
+  // Many tests wait on a camera's clock, so two runs share the machine well.
+  const projects = (/** @type {string[]} */ ...names) => runVitest(names.map((name) => `--project=${name}`));
+  const windows = runPlaywright([]);
+  return conclude(
+    await Promise.all([projects('unit', 'rigs'), windows, windows.then(() => projects('clips'))]),
+  );
 });

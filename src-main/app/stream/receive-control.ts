@@ -89,7 +89,7 @@ export class ReceiveControl {
         () => this.current === current && host.useDevices(camera, withSound ? camera : 'none'),
       );
     reception.on('listening', (link) => (current.link = link));
-    reception.on('notice', (text) => host.window.notify('info', text));
+    reception.on('notice', (text) => host.window.notify('warning', text, true));
     reception.on('end', () => use('none', false));
     reception.ready.then(
       () => !reception.outcome && use(reception.info, reception.format?.sound !== null),

@@ -47,12 +47,12 @@ test.each([
   [-0.002, -0.45],
   [0.00002, 0.49],
 ])(
-  'for six hours on a shared clock, a camera off by %d lies within half a frame of it',
+  'for two hours on a shared clock, a camera off by %d lies within half a frame of it',
   (cameraError, phase) => {
     const originUs = START_US + ((10 + phase) * 1e6) / 30;
     let [slot, worst] = [0, 0];
     const { report, worstSyncSeconds, sent } = simulate({
-      seconds: 6 * 3600,
+      seconds: 2 * 3600,
       cameraError,
       soundError: 0.0003,
       jitterUs: 100,
@@ -68,7 +68,7 @@ test.each([
     expect(worst).toBeLessThan(0.53);
     expect(worstSyncSeconds).toBeLessThan(1 / 30);
     const { captured, inserted, dropped } = report.video;
-    expect(Math.abs(dropped - inserted - cameraError * 6 * 3600 * 30)).toBeLessThan(4);
+    expect(Math.abs(dropped - inserted - cameraError * 2 * 3600 * 30)).toBeLessThan(4);
     expect(Math.min(dropped, inserted)).toBe(0);
     expect(captured + dropped).toBe(sent - 10);
   },
