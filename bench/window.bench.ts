@@ -16,7 +16,10 @@ const PERIOD_MS = 1000 / 30;
 const WEB_RECORDER = `<video autoplay muted style="width:100%"></video><script>
 navigator.mediaDevices.getUserMedia({ video: { width: 1920, height: 1080 } }).then((stream) => {
   document.querySelector('video').srcObject = stream;
-  new MediaRecorder(stream).start(1000);
+  window.recorded = 0;
+  window.recorder = new MediaRecorder(stream);
+  recorder.ondataavailable = ({ data }) => (recorded += data.size);
+  recorder.start(1000);
 });</script>`;
 
 /** The share of a core that all of an app's processes use, and their memory before and after. */
@@ -75,6 +78,8 @@ test('recording 1080p30 MJPEG with the preview, beside getUserMedia', async ({
     const peer = await launchPeer();
     await peer.page.waitForFunction(() => document.querySelector('video')!.currentTime > 4);
     theirs.push((await watch(peer.app)).cores);
+    // A peer that cannot decode the camera records a flat colour, at little cost.
+    expect(await peer.page.evaluate('recorded')).toBeGreaterThan(50_000 * SECONDS);
     await endApp(peer.app);
   }
   reportPreview('MJPEG with the preview', ours);

@@ -11,7 +11,16 @@
  * As with a real driver, a frame is lost when no buffer is queued, and a camera has one owner at a time.
  */
 import { execFileSync, spawnSync } from 'node:child_process';
-import { existsSync, mkdirSync, mkdtempSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import {
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { buildRig } from './build';
@@ -183,8 +192,15 @@ export class V4l2Rig {
   realisticJpegs(size = '1920x1080'): CameraSettings {
     const replay = join(this.folder, `realistic-${size}.mjpeg`);
     const scene = ['-f', 'lavfi', '-i', `testsrc2=s=${size}:r=30,noise=alls=9:allf=t`, '-frames:v', '30'];
-    const coding = ['-pix_fmt', 'yuvj422p', '-q:v', '5', '-huffman', 'default', '-f', 'mjpeg'];
-    if (!existsSync(replay)) execFileSync('ffmpeg', ['-nostdin', '-v', 'error', ...scene, ...coding, replay]);
+    if (!existsSync(replay)) {
+      const stills = mkdtempSync(join(this.folder, 'stills-'));
+      execFileSync('ffmpeg', ['-nostdin', '-v', 'error', ...scene, join(stills, '%02d.ppm')]);
+      // ffmpeg's own 4:2:2 has sampling factors that no webcam uses, and that Chromium's capture cannot decode.
+      const jpeg = (name: string) =>
+        execFileSync('cjpeg', ['-sample', '2x1', '-quality', '70', join(stills, name)]);
+      writeFileSync(replay, Buffer.concat(readdirSync(stills).sort().map(jpeg)));
+      rmSync(stills, { recursive: true });
+    }
     return { replay, formats: ['mjpeg'], sizes: [size], rates: [30] };
   }
 

@@ -8,6 +8,9 @@ const BT601: VideoColorSpaceInit = {
   transfer: 'iec61966-2-1',
 };
 
+/** Stretching a picture by this much is hardly seen, and often saves a whole step of decoding. */
+const MOST_ENLARGEMENT = 1.1;
+
 /** Gives the canvas the picture's own shape; CSS then fits it to its box. */
 export async function drawPicture(
   canvas: HTMLCanvasElement,
@@ -44,7 +47,7 @@ async function decode({ encoding, data, width, height }: ScreenPicture, shown: S
     });
   }
   // JPEG can be decoded at any number of eighths of its size, for a fraction of the work.
-  const eighths = Math.ceil(8 * Math.min(shown.width / width, shown.height / height));
+  const eighths = Math.ceil((8 * Math.min(shown.width / width, shown.height / height)) / MOST_ENLARGEMENT);
   const smaller = {
     desiredWidth: Math.ceil((width * eighths) / 8),
     desiredHeight: Math.ceil((height * eighths) / 8),
