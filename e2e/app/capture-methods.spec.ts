@@ -45,9 +45,9 @@ test('pre-record, time-lapse and unattended', async ({ launch, home, rig, displa
   expect(early).toEqual(range(early[0]!, early[0]! + early.length));
 
   await picker(page, 'Method').selectOption('Time-lapse');
-  await type(page, 'Seconds a frame', '0.5');
-  await type(page, 'Play at fps', '10');
-  await type(page, 'For hours', '0.002');
+  await type(page, 'Interval (s)', '0.5');
+  await type(page, 'Play at (fps)', '10');
+  await type(page, 'Run for (h)', '0.002');
   await expect(page.getByText('makes 14 frames, which play for 1.4 s')).toBeVisible();
   await look(app, page, 'method-time-lapse');
   await button(page, 'Record').click();
@@ -80,7 +80,7 @@ test('pre-record, time-lapse and unattended', async ({ launch, home, rig, displa
   await look(app, page, 'method-unattended');
   await picker(page, 'Start').selectOption('After a countdown');
   await type(page, 'Seconds', '2');
-  await type(page, 'Stop at minutes', '0.025');
+  await type(page, 'Time limit (min)', '0.025');
   await page.getByRole('checkbox', { name: /Ctrl\+Alt\+R/ }).check();
   await expect
     .poll(() => app.evaluate(({ globalShortcut }) => globalShortcut.isRegistered('Ctrl+Alt+R')))

@@ -34,17 +34,17 @@ interface MethodNumber {
 
 const NUMBERS = {
   preRecordSeconds: { label: 'Seconds before', min: 1, max: MOST_PRE_RECORD_SECONDS, usual: 10 },
-  everySeconds: { label: 'Seconds a frame', min: 0.1, max: 86_400, usual: 5 },
-  lapseRate: { label: 'Play at fps', min: 1, max: 120, usual: 30 },
-  averageOf: { label: 'Average of', min: 1, max: MOST_FRAMES_AVERAGED, usual: 1, whole: true },
-  lapseHours: { label: 'For hours', min: 0.001, max: 100_000 },
-  filmRate: { label: 'Play at fps', min: 1, max: 120, usual: 12 },
+  everySeconds: { label: 'Interval (s)', min: 0.1, max: 86_400, usual: 5 },
+  lapseRate: { label: 'Play at (fps)', min: 1, max: 120, usual: 30 },
+  averageOf: { label: 'Average frames', min: 1, max: MOST_FRAMES_AVERAGED, usual: 1, whole: true },
+  lapseHours: { label: 'Run for (h)', min: 0.001, max: 100_000 },
+  filmRate: { label: 'Play at (fps)', min: 1, max: 120, usual: 12 },
   countdownSeconds: { label: 'Seconds', min: 1, max: 86_400, usual: 5 },
   sensitivity: { label: 'Sensitivity', min: 1, max: 100, usual: USUAL_SENSITIVITY },
   leadSeconds: { label: 'Seconds before', min: 0, max: MOST_PRE_RECORD_SECONDS, usual: USUAL_LEAD_SECONDS },
-  stopMinutes: { label: 'Stop at minutes', min: 0.01, max: 1_000_000 },
-  stopMegabytes: { label: 'Stop at MB', min: 1, max: 100_000_000 },
-  signalLossSeconds: { label: 'No signal for s', min: 1, max: 86_400 },
+  stopMinutes: { label: 'Time limit (min)', min: 0.01, max: 1_000_000 },
+  stopMegabytes: { label: 'Size limit (MB)', min: 1, max: 100_000_000 },
+  signalLossSeconds: { label: 'Signal lost (s)', min: 1, max: 86_400 },
 } as const satisfies Record<string, MethodNumber>;
 
 export type MethodNumberName = keyof typeof NUMBERS;

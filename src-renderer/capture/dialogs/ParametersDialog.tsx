@@ -14,7 +14,17 @@ export function ParametersDialog({ onClose }: Closable): ReactElement {
   const notes = useNotes(draft.values);
   const [problem, attempt] = useAttempt();
   const wrong = Object.keys(draft.problems);
-  const extras = wrong.length > 0 && <span className="error-text">Check {wrong.join(', ')}</span>;
+  const extras = (
+    <>
+      <Button onClick={() => attempt(async () => draft.take((await ask('loadPreset')) ?? {}))}>
+        Load preset…
+      </Button>
+      <Button disabled={!draft.apply} onClick={() => attempt(() => ask('savePreset', draft.values))}>
+        Save preset…
+      </Button>
+      {wrong.length > 0 && <span className="error-text">Check {wrong.join(', ')}</span>}
+    </>
+  );
   return (
     <FormDialog
       title={SETTINGS_DIALOGS.parameters}
@@ -29,13 +39,6 @@ export function ParametersDialog({ onClose }: Closable): ReactElement {
             {name}
           </Button>
         ))}
-        <span className="spacer" />
-        <Button onClick={() => attempt(async () => draft.take((await ask('loadPreset')) ?? {}))}>
-          Load preset…
-        </Button>
-        <Button disabled={!draft.apply} onClick={() => attempt(() => ask('savePreset', draft.values))}>
-          Save preset…
-        </Button>
       </div>
       <Problem text={problem} />
       {Object.entries(PARAMETER_GROUPS).map(([group, names]) => (
