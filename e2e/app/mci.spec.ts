@@ -1,6 +1,6 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { accessibilityViolations, answerFileDialogs, expect, resize, screenshot, test } from '../support/app';
+import { accessibilityViolations, answerFileDialogs, expect, look, test } from '../support/app';
 import { numberedClip, stripeNumber } from '../support/clips';
 import { ffmpeg } from '../support/judge';
 import { imageOf, startMci, writeTones } from '../support/mci';
@@ -32,8 +32,7 @@ test('the console completes, remembers, lists devices, tells notifications and o
     await line.fill(text);
     await line.press('Enter');
   };
-  await resize(app, page, 800, 600);
-  await screenshot(page, 'mci-console-empty');
+  await look(app, page, 'mci-console-empty');
 
   writeFileSync(
     join(home, 'open.mci'),
@@ -54,11 +53,7 @@ test('the console completes, remembers, lists devices, tells notifications and o
   await line.fill('status film window m');
   await expect(page.getByRole('option')).toHaveCount(2);
   await line.press('ArrowUp');
-  for (const colorScheme of ['light', 'dark'] as const) {
-    await page.emulateMedia({ colorScheme });
-    await screenshot(page, `mci-console-${colorScheme}`);
-    expect(await accessibilityViolations(page)).toEqual([]);
-  }
+  await look(app, page, 'mci-console');
   await line.press('Tab');
   await expect(line).toHaveValue('status film window minimized ');
   await line.fill('');

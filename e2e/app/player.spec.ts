@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { PULSE_RATE, PulseRig } from '../rigs/pulse-rig';
-import { accessibilityViolations, answerFileDialogs, expect, resize, screenshot, test } from '../support/app';
+import { answerFileDialogs, expect, look, resize, screenshot, test } from '../support/app';
 import { numberedClip, numbersIn, range, soundClip } from '../support/clips';
 import { complaints, probe } from '../support/judge';
 import { findBeeps } from '../support/pattern';
@@ -50,11 +50,7 @@ test('an MJPEG clip plays, pauses, steps, seeks and is cut with no ffmpeg', asyn
 
   await expect(page.locator('.waveform')).toHaveAttribute('data-columns', '1200');
   await expect(page.locator('.thumbnails > div:last-child canvas')).toBeVisible();
-  for (const colorScheme of ['light', 'dark'] as const) {
-    await page.emulateMedia({ colorScheme });
-    await screenshot(page, `player-${colorScheme}`);
-    expect(await accessibilityViolations(page)).toEqual([]);
-  }
+  await look(app, page, 'player');
 
   await resize(app, page, 800, 600);
   await button(page, 'Export').click();
@@ -62,8 +58,7 @@ test('an MJPEG clip plays, pauses, steps, seeks and is cut with no ffmpeg', asyn
   await expect(dialog.getByRole('status')).toContainText(
     /About [\d.]+ [kM]B.*82 frames.*Pictures are copied.*Sound is copied/,
   );
-  await screenshot(page, 'player-export');
-  expect(await accessibilityViolations(page)).toEqual([]);
+  await look(app, page, 'player-export');
   await answerFileDialogs(app, join(home, 'cut'));
   await dialog.getByRole('button', { name: 'Export' }).click();
   await expect(page.getByText('Exported cut.avi.')).toBeVisible();
@@ -120,8 +115,7 @@ test('a long-GOP clip steps exactly both ways, plays backwards, and its frame is
   await expect(page.getByRole('complementary', { name: 'Properties' })).toContainText(
     '320 × 180, h264, 29.97 fps',
   );
-  await screenshot(page, 'player-properties');
-  expect(await accessibilityViolations(page)).toEqual([]);
+  await look(app, page, 'player-properties');
 });
 
 test('the source and destination rectangles crop, zoom and pan the picture', async ({ launch, home }) => {
@@ -146,7 +140,7 @@ test('the source and destination rectangles crop, zoom and pan the picture', asy
   for (const [index, value] of [80, 60, 81, 60, 10, 20, 400, 300].entries())
     await boxes.nth(index).fill(String(value));
   await expect(page.getByRole('alert')).toContainText('inside the picture, which is 160 × 120');
-  await screenshot(page, 'player-rectangles');
+  await look(app, page, 'player-rectangles');
   await boxes.nth(2).fill('80');
   await button(page, 'Apply').click();
   await expect.poll(shown).toEqual([10, 20, 400, 300]);
@@ -231,9 +225,7 @@ test('sound alone: the mix is remembered, and the format chooser writes what it 
   await button(first.page, 'Sound').click();
   await first.page.getByLabel('Left', { exact: true }).fill('40');
   await expect(first.page.getByText('40%')).toBeVisible();
-  await resize(first.app, first.page, 800, 600);
-  await screenshot(first.page, 'player-sound');
-  expect(await accessibilityViolations(first.page)).toEqual([]);
+  await look(first.app, first.page, 'player-sound');
   await first.app.close();
 
   const { app, page } = await launch({ args: [clip] });
@@ -248,7 +240,7 @@ test('sound alone: the mix is remembered, and the format chooser writes what it 
   await page.getByLabel('Sound format').selectOption('IMA ADPCM');
   await page.getByLabel('Attributes').selectOption('22050 Hz, 4-bit, mono, 11 kB/s');
   await expect(page.getByRole('dialog').getByRole('status')).toContainText('re-encoded as adpcm_ima_wav');
-  await screenshot(page, 'player-wave-chooser');
+  await look(app, page, 'player-wave-chooser');
   await answerFileDialogs(app, join(home, 'small.wav'));
   await page.getByRole('dialog').getByRole('button', { name: 'Export' }).click();
   await expect(page.getByText('Exported small.wav.')).toBeVisible();
@@ -271,7 +263,7 @@ test('gaps are marked and visited, and a cancelled export leaves nothing', async
   await expect(picture(page)).toHaveAttribute('data-frame', '50');
   expect(await shownNumber(page)).toBe(49);
   await expect(page.locator('.gap')).toHaveCount(2);
-  await screenshot(page, 'player-gaps');
+  await look(app, page, 'player-gaps');
 
   const before = readdirSync(home);
   await button(page, 'Export').click();
@@ -293,7 +285,7 @@ test('a file that is no clip says so, and gives way to the next, which joins the
   const clip = await numberedClip(home, 'good & true.avi', MJPEG);
   const { app, page } = await launch({ args: [join(home, 'notes.avi')] });
   await expect(page.getByRole('status')).toContainText('it is not a video or sound clip');
-  await screenshot(page, 'player-refusal');
+  await look(app, page, 'player-refusal');
   await answerFileDialogs(app, clip);
   await page.evaluate(() => document.querySelector('button')!.click());
   await expect.poll(() => app.windows().length === 1 && app.windows()[0] !== page).toBe(true);

@@ -10,6 +10,7 @@ import { ROOT } from './cli';
 
 export { expect };
 
+const SCREENS = join(ROOT, 'test-results/screens');
 const ELECTRON_FOLDER = join(ROOT, 'node_modules/electron');
 
 export const electronPath = () =>
@@ -135,9 +136,8 @@ export async function resize(app: ElectronApplication, page: Page, width: number
 
 /** Saves test-results/screens/NAME.png, for a person to look at. */
 export async function screenshot(page: Page, name: string) {
-  const folder = join(ROOT, 'test-results/screens');
-  mkdirSync(folder, { recursive: true });
-  await page.screenshot({ path: join(folder, `${name}.png`) });
+  mkdirSync(SCREENS, { recursive: true });
+  await page.screenshot({ path: join(SCREENS, `${name}.png`) });
 }
 
 export async function accessibilityViolations(page: Page) {
@@ -147,11 +147,17 @@ export async function accessibilityViolations(page: Page) {
 }
 
 /**
- * Checks what is on show with axe. With CAPSTAN_SCREENS set, it does so in both themes, and saves pictures of each
- * at the window's size and at 800x600.
+ * Checks what is on show with axe, in both themes. With CAPSTAN_SCREENS set, it also saves pictures: at the window's
+ * size, at 800x600, and at double scale.
  */
 export async function look(app: ElectronApplication, page: Page, name: string) {
-  expect(await accessibilityViolations(page)).toEqual([]);
+  for (const colorScheme of ['dark', 'light'] as const) {
+    await page.emulateMedia({ colorScheme });
+    await page.evaluate(() =>
+      document.getAnimations().forEach((each) => each instanceof CSSTransition && each.finish()),
+    );
+    expect(await accessibilityViolations(page)).toEqual([]);
+  }
   if (!process.env.CAPSTAN_SCREENS) return;
   await screenshot(page, `${name}-light`);
   const [width, height] = await page.evaluate(() => [innerWidth, innerHeight]);
@@ -161,5 +167,17 @@ export async function look(app: ElectronApplication, page: Page, name: string) {
   await screenshot(page, `${name}-dark-small`);
   expect(await accessibilityViolations(page)).toEqual([]);
   await page.emulateMedia({ colorScheme: 'light' });
+  const session = await page.context().newCDPSession(page);
+  await session.send('Emulation.setDeviceMetricsOverride', {
+    width: 800,
+    height: 600,
+    deviceScaleFactor: 2,
+    mobile: false,
+  });
+  await page.waitForTimeout(300);
+  const { data } = await session.send('Page.captureScreenshot');
+  writeFileSync(join(SCREENS, `${name}-light-double.png`), data, 'base64');
+  await session.send('Emulation.clearDeviceMetricsOverride');
+  await session.detach();
   await resize(app, page, width!, height!);
 }
