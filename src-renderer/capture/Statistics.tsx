@@ -17,7 +17,7 @@ export function Statistics(): ReactElement {
   const cameraFallback = useMain((state) => state.camera.fallbackReason);
   const microphoneFallback = useMain((state) => state.microphone.fallbackReason);
   const signed = (value: number, digits: number): string =>
-    `${value < 0 ? '−' : '+'}${Math.abs(value).toFixed(digits)}`;
+    `${Number(value.toFixed(digits)) < 0 ? '−' : '+'}${Math.abs(value).toFixed(digits)}`;
   const rows: [string, string | number | null | undefined][] = [
     ['Real rate', realRate === null ? null : `${realRate.toFixed(1)} fps`],
     ['Captured', status?.captured],

@@ -93,7 +93,7 @@ export class RecordingControl {
     else if (count > 0)
       this.window.notify(
         'warning',
-        `Saved ${names}, with ${count === 1 ? 'one gap' : `${count} gaps`}. Its details list each with its cause.`,
+        `Saved ${names}, with ${count === 1 ? 'one gap' : `${count} gaps`}. Its details say where and why.`,
       );
     else if (files.length > 0) this.window.notify('info', `Saved ${names}`);
   }
