@@ -1,4 +1,5 @@
 import { execFileSync } from 'node:child_process';
+import { basename } from 'node:path';
 import type { Page } from '@playwright/test';
 import { PULSE_RATE, PulseRig } from '../rigs/pulse-rig';
 import { expect, look } from '../support/app';
@@ -116,6 +117,12 @@ test('stop-motion, carried on another day', async ({ launch, home, rig }) => {
     .toBe(taken[1]);
   await expectMovingPreview(page);
   await look(app, page, 'method-stop-motion');
+  await button(page, `Details of ${basename(saved(home)[0]!)}`).click();
+  await type(page, 'Name', 'Clay');
+  await page.keyboard.press('Enter');
+  await expect(page.getByText('Clay.avi: 2 frames, ')).toBeVisible();
+  await expect(button(page, 'Details of Clay.avi')).toBeFocused();
+  await button(page, 'Take frame').focus();
   await page.keyboard.press('Space');
   await expect(page.getByText(': 3 frames, ')).toBeVisible();
   expect(await readFrameNumbers(saved(home)[0]!)).toEqual([taken[0], taken[1], expect.any(Number)]);

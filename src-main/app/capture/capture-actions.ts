@@ -105,9 +105,15 @@ export function captureActions(parts: CaptureParts): MenuActions {
     copySnapshot: () => copySnapshot(parts.window, parts.camera.feed),
     openFiles: (paths) => paths.forEach(openPlayer),
     reportOf: (path) => readReport(parts.recent.listed(path)),
-    renameClip: ({ path, name }) => parts.recent.rename(path, name).then(() => parts.lookAtFolder()),
+    renameClip: ({ path, name }) =>
+      parts.methods.film
+        .whileMoving(path, () => parts.recent.rename(path, name))
+        .then(() => parts.lookAtFolder()),
     revealClip: (path) => shell.showItemInFolder(parts.recent.listed(path)),
-    trashClip: (path) => parts.recent.trash(path).then(() => parts.lookAtFolder()),
+    trashClip: (path) =>
+      parts.methods.film
+        .whileMoving(path, () => parts.recent.trash(path).then(() => null))
+        .then(() => parts.lookAtFolder()),
   };
 }
 

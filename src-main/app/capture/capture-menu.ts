@@ -4,7 +4,7 @@ import type { Handlers } from '@shared/ipc/contract';
 import type { Settings } from '@shared/settings';
 import type { AppWindow } from '../app-window';
 import { EDIT_MENU, HELP_MENU, MCI_CONSOLE_ITEM } from '../common-menus';
-import { chooseClips, openRecentMenu } from '../player/player-window';
+import { chooseClips, recentMenuItem } from '../player/player-window';
 
 export interface MenuActions extends Handlers<CaptureContract> {
   useClip(): Promise<void>;
@@ -42,7 +42,7 @@ export function showCaptureMenu(window: AppWindow<CaptureContract>, actions: Men
       label: '&File',
       submenu: [
         item('Open…', () => chooseClips(window.browser), { accelerator: 'CmdOrCtrl+O' }),
-        { ...openRecentMenu(() => showCaptureMenu(window, actions)), ...(modal && { enabled: false }) },
+        { ...recentMenuItem(() => showCaptureMenu(window, actions)), ...(modal && { enabled: false }) },
         { type: 'separator' },
         item('Choose the folder for recordings…', actions.chooseFolder, idle),
         item('Show the folder', actions.showFolder),

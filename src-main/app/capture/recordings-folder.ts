@@ -57,7 +57,8 @@ export class RecentClips {
     throw new CapstanError('failed', `${basename(path)} is no longer in the folder.`);
   }
 
-  async rename(path: string, typed: string): Promise<void> {
+  /** Returns the new path. */
+  async rename(path: string, typed: string): Promise<string> {
     const extension = extname(this.listed(path));
     const stem = typed.trim().replace(new RegExp(`\\${extension}$`, 'i'), '');
     // Windows' rules hold everywhere, since recordings get copied there.
@@ -68,7 +69,7 @@ export class RecentClips {
       );
     }
     const target = join(dirname(path), stem + extension);
-    if (target === path) return;
+    if (target === path) return path;
     await renameWithoutReplacing(path, target).catch((error: unknown) => {
       const failure = fileError(error, 'write', target);
       throw failure.kind === 'exists'
@@ -78,6 +79,7 @@ export class RecentClips {
           )
         : failure;
     });
+    return target;
   }
 
   async trash(path: string): Promise<void> {

@@ -66,7 +66,16 @@ export class FilmControl {
     if (filePaths[0]) await this.withFilm(async () => undefined, filePaths[0]);
   }
 
-  /** The file is opened afresh each time, since it may have been renamed or moved to the trash. */
+  /** Renames or removes a clip between two frames. If it is the film, the film goes on where `move` says it went. */
+  async whileMoving(path: string, move: () => Promise<string | null>): Promise<void> {
+    await this.jobs.run(async () => {
+      const moved = await move();
+      if (path === this.settings.values.film) this.settings.change({ film: moved });
+    });
+    if (this.shown) await this.withFilm(async () => undefined);
+  }
+
+  /** The file is opened afresh each time, since another program may have moved it. */
   private withFilm(work: (film: StopMotion) => Promise<void>, path?: string | null): Promise<void> {
     return this.jobs.run(async () => {
       const known = path === undefined ? this.settings.values.film : path;
