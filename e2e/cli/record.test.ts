@@ -195,6 +195,7 @@ describe.concurrent('the other commands', () => {
       electron: { path: expect.stringContaining('electron'), version: expect.stringMatching(/^\d+\./) },
       ffmpeg: { path: expect.stringContaining('ffmpeg'), version: expect.any(String) },
       addon: { loaded: true },
+      speakers: expect.any(Number),
     });
     const lacking = await capstan(['doctor'], { env: { CAPSTAN_FFMPEG: '/nonexistent' } });
     expect(lacking.stdout + lacking.stderr).toMatch(/CAPSTAN_FFMPEG/);

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import type { DeviceInfo } from '@shared/media/devices';
 import { version } from '../../package.json';
-import { listCameras, listMicrophones } from '../devices';
+import { listCameras, listMicrophones, listSpeakers } from '../devices';
 import {
   OLD_FFMPEG_MESSAGE,
   ffmpegVersion,
@@ -37,11 +37,15 @@ async function doctor({ json }: { json?: boolean }): Promise<void> {
     addon: addonStatus(),
     cameras: realOnes(await listCameras()),
     microphones: realOnes(await listMicrophones()),
+    speakers: realOnes(await listSpeakers()),
   };
-  const { ffmpeg, addon, cameras, microphones } = found;
+  const { ffmpeg, addon, cameras, microphones, speakers } = found;
   const noFfmpeg = ffmpeg.path
     ? `${ffmpeg.path} does not answer as ffmpeg does. Name another in CAPSTAN_FFMPEG.`
     : missingFfmpegMessage();
+  const noSpeakers = addon.loaded
+    ? 'none. Plug one in; on Linux, PulseAudio or PipeWire must be running. CAPSTAN_AUDIO=test plays silently.'
+    : 'cannot be listed without the addon. The player window still has sound.';
   const age = isOldFfmpeg(ffmpeg.version ?? '') ? `. ${OLD_FFMPEG_MESSAGE}` : '';
   printResult(json, found, () =>
     table([
@@ -63,6 +67,7 @@ async function doctor({ json }: { json?: boolean }): Promise<void> {
         'Microphones',
         microphones > 0 ? String(microphones) : 'none. Plug one in, or use the test tone: --audio test',
       ],
+      ['Speakers', speakers > 0 ? String(speakers) : noSpeakers],
       ['Settings', found.home],
     ]),
   );

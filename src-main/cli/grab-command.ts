@@ -21,7 +21,7 @@ export function addGrabCommand(program: Command): void {
   program
     .command('grab')
     .description('save one picture from a camera')
-    .argument('<out>', 'a .png, .jpg or .bmp file')
+    .argument('<OUT>', 'a .png, .jpg or .bmp file')
     .option('--video <id>', 'the camera, as "capstan devices" lists it')
     .option('--mode <mode>', 'size, rate and format, such as 1280x720@30:mjpeg')
     .option('--force', 'replace the file if it exists')

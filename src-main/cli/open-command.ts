@@ -12,7 +12,7 @@ import { withInterrupt } from './interrupt';
 export function addOpenCommand(program: Command): void {
   program
     .usage('[FILE] | COMMAND [options]')
-    .argument('[file]', 'a clip to play; with none, the capture window opens')
+    .argument('[FILE]', 'a clip to play; with none, the capture window opens')
     .helpCommand(true)
     .action(async (file?: string) => {
       if (file !== undefined) await checkClip(file);

@@ -52,7 +52,7 @@ export function addRecordCommand(program: Command): void {
   const command = program
     .command('record')
     .description('record a camera and a microphone, until Ctrl+C')
-    .argument('<out>', 'an .avi file, or a .wav file for sound alone')
+    .argument('<OUT>', 'an .avi file, or a .wav file for sound alone')
     .option(
       '--video <id>',
       'the camera, as "capstan devices" lists it; file:PATH; or none. Repeat it for several.',

@@ -29,7 +29,7 @@ export function addStopMotionCommand(program: Command): void {
   program
     .command('stop-motion')
     .description('take a film frame by frame: Space or Enter takes one, U undoes, Q ends')
-    .argument('<film>', 'an .avi file; a film that is there is carried on')
+    .argument('<FILM>', 'an .avi file; a film that is there is carried on')
     .option('--video <id>', 'the camera, as "capstan devices" lists it')
     .option('--mode <mode>', 'size, rate and format, such as 1280x720@30:mjpeg')
     .option('--play-rate <fps>', 'the rate at which a new film plays; 12 by default', rate)

@@ -61,7 +61,7 @@ async function waitForEnter(recorder: Recording): Promise<void> {
   if (!answered)
     throw new CapstanError(
       'failed',
-      'Standard input ended before Enter was pressed. Run it in a terminal, or turn off fMakeUserHitOKToCapture.',
+      'Standard input ended before Enter was pressed. --pre-record and fMakeUserHitOKToCapture wait for it, so run them in a terminal.',
     );
 }
 

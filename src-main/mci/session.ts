@@ -123,7 +123,10 @@ export class Session {
     const verb = first?.text.toLowerCase() ?? fail('MISSING_COMMAND_STRING');
     const system = entryOf<Command<unknown>>(SYSTEM_COMMANDS, verb);
     if (!system && !Object.values(DEVICE_TYPES).some(({ commands }) => entryOf(commands, verb)))
-      fail('UNRECOGNIZED_COMMAND', `${quoted(verb)} is not an MCI command.`);
+      fail(
+        'UNRECOGNIZED_COMMAND',
+        `${quoted(verb)} is not an MCI command. Most scripts begin with "open"; docs/mci-reference.md lists them all.`,
+      );
     const name = second?.text ?? fail('MISSING_DEVICE_NAME');
     const all = name.toLowerCase() === 'all';
     if (verb === 'open') return all ? fail('CANNOT_USE_ALL') : this.open(name, rest, folder);

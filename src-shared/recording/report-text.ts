@@ -16,6 +16,7 @@ export function reportRows({
   if (error) rows.push(['Problem', error]);
   if (video.backend !== 'none') {
     const thinned = video.thinned > 0 ? ` (${video.thinned} for the lower rate)` : '';
+    const given = video.realRate > 0 ? `; the camera gave ${video.realRate.toFixed(2)}` : '';
     const lost =
       video.lost > 0
         ? `, ${video.lost} lost ${video.backend === 'stream' ? 'on the way' : 'by the driver'}`
@@ -24,7 +25,7 @@ export function reportRows({
       ['Camera', `${video.device} (${video.backend})`],
       [
         'Picture',
-        `${video.width} × ${video.height}, ${video.codec}, ${Number(video.rate.toFixed(3))} fps; the camera gave ${video.realRate.toFixed(2)}`,
+        `${video.width} × ${video.height}, ${video.codec}, ${Number(video.rate.toFixed(3))} fps${given}`,
       ],
       ['Frames', `${video.slots}: ${video.captured} captured, ${video.inserted} inserted`],
       ['Not written', `${video.dropped} dropped${thinned}, ${video.damaged} damaged${lost}`],

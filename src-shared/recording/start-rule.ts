@@ -19,7 +19,7 @@ export function parseStartTime(text: string, now = new Date()): number {
   if (!hours || (date && at.getDate() !== Number(date.slice(-2)))) {
     throw new CapstanError(
       'usage',
-      `"${text}" is not a start time. Write it like 18:30 or 2027-01-31 18:30.`,
+      `${text.trim() ? `"${text}" is not a start time` : 'The start time is missing'}. Write it like 18:30 or 2027-01-31 18:30.`,
     );
   }
   const atMs = at.setHours(Number(hours), Number(minutes), Number(seconds), 0);

@@ -25,7 +25,11 @@ export class VideoTakes {
   readonly microphone = new Microphone(
     async () => {
       const id = await usualMicrophoneId(this.camera.feed?.source);
-      if (id === null) throw new CapstanError('no-device', 'No microphone was found. Plug one in.');
+      if (id === null)
+        throw new CapstanError(
+          'no-device',
+          'No microphone was found. Plug one in, or set CAPSTAN_AUDIO=test for a test tone.',
+        );
       return new ShapedMicrophone(await openSoundSource(id), this.sound, this.audioSource);
     },
     () => this.parameters,

@@ -35,7 +35,11 @@ export class WaveDevice extends MediaDevice {
   readonly microphone = new Microphone(
     async () => {
       const id = this.input?.id ?? (await defaultMicrophoneId());
-      if (id === null) throw new CapstanError('no-device', 'No microphone was found. Plug one in.');
+      if (id === null)
+        throw new CapstanError(
+          'no-device',
+          'No microphone was found. Plug one in, or set CAPSTAN_AUDIO=test for a test tone.',
+        );
       return openMicrophone(id);
     },
     () => this.parameters(),
