@@ -129,7 +129,7 @@ test('the classic dialogs reach the driver and the file, and are remembered', as
   await within('Display', 'Done', async () => {
     await page.getByRole('checkbox', { name: 'Mirror' }).check();
     await picker(page, 'Aspect').selectOption('16:9');
-    await picker(page, 'Preview rate').selectOption('1 a second');
+    await picker(page, 'Preview rate').selectOption('1 fps');
     await expect(preview(page)).toHaveCSS('transform', 'matrix(-1, 0, 0, 1, 0, 0)');
     const { width, height } = (await preview(page).boundingBox())!;
     expect(width / height).toBeCloseTo(16 / 9, 1);

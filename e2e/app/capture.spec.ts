@@ -159,3 +159,39 @@ test('damaged settings are set aside; with no addon the fallback is used and sho
   await stopRecording(page);
   expect(await complaints(saved(home)[0]!)).toEqual([]);
 });
+
+test('by keyboard: a refusal goes when it is answered, and a recording never runs behind a dialog', async ({
+  launch,
+  home,
+  rig,
+}) => {
+  const { app, page } = await launch({
+    env: { ...rig.env, CAPSTAN_AUDIO: undefined, PULSE_SERVER: 'unix:/nonexistent' },
+  });
+  const refusal = page.getByRole('alert').filter({ hasText: 'nothing to record' });
+  // The first menu was set before the test could note it; this sets it again.
+  await button(page, 'Side panel').press('Enter');
+  await expect(page.getByText('Statistics')).toBeVisible();
+  await chooseMenu(app, page, 'Record');
+  await expect(refusal).toBeVisible();
+  await page.keyboard.press('Escape');
+  await expect(refusal).toBeHidden();
+  await chooseMenu(app, page, 'Record');
+  await expect(refusal).toBeVisible();
+  await button(page, 'Use test pattern').press('Enter');
+  await expectMovingPreview(page);
+  await expect(refusal).toBeHidden();
+
+  await picker(page, 'Method').selectOption('Several cameras');
+  await expect(page.getByText('No other camera was found')).toBeVisible();
+  await look(app, page, 'method-several-empty');
+  await picker(page, 'Method').selectOption('Plain');
+
+  await chooseMenu(app, page, 'Compression…');
+  await expect(dialog(page, 'Compression')).toBeVisible();
+  await chooseMenu(app, page, 'Record');
+  await expect(page.getByRole('dialog')).toBeHidden();
+  await expect.poll(() => saved(home)).toHaveLength(1);
+  await button(page, 'Stop').press('Enter');
+  await expect(page.getByText(/^Saved /)).toBeVisible();
+});

@@ -89,14 +89,19 @@ export class AppWindow<C extends Contract> {
 
   /** Shows a message over the page. Warnings and errors stay until dismissed. */
   notify(level: Notice['level'], text: string, passing?: boolean): void {
-    const notice = { level, text, passing };
+    this.show({ level, text, passing });
+  }
+
+  private show(notice: Notice): void {
     if (this.connected) this.post({ kind: 'notice', notice });
     else this.heldNotices.push(notice);
   }
 
   /** Runs work that no command is waiting for, such as a menu item's, and shows its failure. */
   attempt(work: () => unknown): void {
-    void (async () => work())().catch((error: unknown) => this.notify('error', explain(error)));
+    void (async () => work())().catch((error: unknown) =>
+      this.show({ level: 'error', text: explain(error), refusal: true }),
+    );
   }
 
   setMenu(template: MenuItemConstructorOptions[]): void {

@@ -5,13 +5,13 @@ import { app, dialog, type MenuItemConstructorOptions } from 'electron';
 export const windowRequests = new EventEmitter<{ capture: []; mci: [] }>();
 
 export const CAPTURE_WINDOW_ITEM: MenuItemConstructorOptions = {
-  label: 'Capture Window',
+  label: 'Capture window',
   click: () => windowRequests.emit('capture'),
 };
 
 export const MCI_CONSOLE_ITEM: MenuItemConstructorOptions = {
   id: 'mciConsole',
-  label: 'MCI Console',
+  label: 'MCI console',
   click: () => windowRequests.emit('mci'),
 };
 

@@ -24,7 +24,7 @@ const ENCODINGS: Record<
 };
 
 /** `shot.png` gives `shot-000042.png`, and `shot%03d.png` gives `shot042.png`. */
-export function imagePath(pattern: string, frame: number): string {
+function imagePath(pattern: string, frame: number): string {
   const extension = extname(pattern);
   const stem = basename(pattern, extension);
   const numbered = /%(0\d)?d/.test(stem)

@@ -63,7 +63,7 @@ export async function rewriteReport(path: string, sink: ByteSink, report: Report
   await sink.flush();
 }
 
-export async function findReportSlot(file: FileHandle): Promise<ReportSlot | null> {
+async function findReportSlot(file: FileHandle): Promise<ReportSlot | null> {
   const lead = Buffer.alloc(CHUNK_HEADER_BYTES + MARK.length);
   let at = 12;
   for (let passed = 0; passed < MAX_CHUNKS_AHEAD; passed++) {

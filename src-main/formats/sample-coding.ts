@@ -52,6 +52,7 @@ export function convertSamples(bytes: Buffer, from: SampleType, to: SampleType):
   return out;
 }
 
+/** Copies only when the bytes are not aligned. */
 export function floatsOf(f32le: Uint8Array): Float32Array {
   const aligned = f32le.byteOffset % 4 === 0 ? f32le : Uint8Array.from(f32le);
   return new Float32Array(aligned.buffer, aligned.byteOffset, aligned.length >> 2);

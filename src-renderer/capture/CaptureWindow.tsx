@@ -5,10 +5,12 @@ import { useNotices } from '../ui/notice-store';
 import { on, send, useIsRecording, useMain } from './connection';
 import { ControlBar } from './ControlBar';
 import { DeviceBar } from './DeviceBar';
-import { CompressionDialog, DisplayDialog, SoundDialog } from './dialogs/SmallDialogs';
+import { CompressionDialog } from './dialogs/CompressionDialog';
+import { DisplayDialog } from './dialogs/DisplayDialog';
 import { FormatDialog } from './dialogs/FormatDialog';
 import { ParametersDialog } from './dialogs/ParametersDialog';
 import { Questions } from './dialogs/Questions';
+import { SoundDialog } from './dialogs/SoundDialog';
 import { SourceDialog } from './dialogs/SourceDialog';
 import { MethodBar } from './methods/MethodBar';
 import { SideBySide } from './methods/SideBySide';
@@ -36,6 +38,8 @@ export function CaptureWindow(): ReactElement {
   const recording = useIsRecording();
   // What was said of one recording must not be taken for news of the next.
   useEffect(() => void (recording && useNotices.setState({ notices: [] })), [recording]);
+  // A key can start a recording from behind a dialog, which would then hide it and keep Stop out of reach.
+  if (recording && dialog && dialog !== 'display') setDialog(null);
   const OpenDialog = dialog && DIALOGS[dialog];
   return (
     <main

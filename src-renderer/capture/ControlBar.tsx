@@ -23,7 +23,7 @@ export function ControlBar(): ReactElement {
   const canPause = phase === 'paused' || (phase === 'recording' && pausable);
   return (
     <div className="control-bar">
-      <div className="row">
+      <div className={byFrames ? 'row unused' : 'row'}>
         <IconButton
           label="Mute"
           icon={muted ? MicOff : Mic}
@@ -47,6 +47,7 @@ export function ControlBar(): ReactElement {
           {stoppable ? 'Stop' : byFrames ? 'Take frame' : 'Record'}
         </button>
         <Button
+          className={byFrames ? 'unused' : undefined}
           icon={phase === 'paused' ? Play : Pause}
           disabled={!canPause}
           onClick={() => send(phase === 'paused' ? 'resume' : 'pause')}
@@ -54,7 +55,7 @@ export function ControlBar(): ReactElement {
           {phase === 'paused' ? 'Resume' : 'Pause'}
         </Button>
       </div>
-      <Times />
+      {!byFrames && <Times />}
     </div>
   );
 }

@@ -2,6 +2,7 @@ import { PanelRight, Settings2 } from 'lucide-react';
 import type { ReactElement } from 'react';
 import { NO_DEVICE, type SettingsDialog } from '@shared/capture/contract';
 import type { DeviceInfo } from '@shared/media/devices';
+import { PIXEL_FORMAT_NAMES } from '@shared/media/picture-format';
 import { describeMode, formatMode } from '@shared/media/video-mode';
 import { StreamButtons } from '../stream/StreamButtons';
 import { IconButton } from '../ui/Button';
@@ -17,7 +18,11 @@ export function DeviceBar({ onOpen }: { onOpen(dialog: SettingsDialog): void }):
   const microphone = useMain((state) => state.microphone);
   const panelOpen = useMain((state) => state.panelOpen);
   const recording = useIsRecording();
-  const modes = camera.modes.map((mode) => ({ value: formatMode(mode), name: describeMode(mode) }));
+  const modes = camera.modes.map((mode) => ({
+    value: formatMode(mode),
+    name: describeMode(mode),
+    group: PIXEL_FORMAT_NAMES[mode.pixelFormat],
+  }));
   const clipSound =
     camera.id.startsWith('file:') && camera.id !== microphone.id
       ? [{ value: camera.id, name: camera.name }]

@@ -1,4 +1,4 @@
-import { AudioLines, Ellipsis, FileQuestion, FolderOpen } from 'lucide-react';
+import { AudioLines, Ellipsis, FileQuestion, FolderCog } from 'lucide-react';
 import { type ReactElement, useState } from 'react';
 import type { RecentClip } from '@shared/capture/contract';
 import { formatClock } from '@shared/player/timecode';
@@ -17,8 +17,9 @@ export function RecentStrip(): ReactElement {
       {recent.length === 0 && <p className="hint">Your recordings appear here. They are saved in {folder}</p>}
       {recent.length > 0 && (
         <ul>
-          {recent.map((clip) => (
-            <li key={clip.path}>
+          {recent.map((clip, place) => (
+            // Keyed by place, so that a clip keeps the focus when it is renamed.
+            <li key={place}>
               <button
                 type="button"
                 className="clip"
@@ -54,7 +55,7 @@ export function RecentStrip(): ReactElement {
       <IconButton
         label="Choose folder"
         title={`Choose another folder than ${folder}`}
-        icon={FolderOpen}
+        icon={FolderCog}
         disabled={recording}
         onClick={() => send('chooseFolder')}
       />

@@ -1,7 +1,7 @@
 import type { z } from 'zod';
 import { create, type StoreApi, type UseBoundStore } from 'zustand';
 import type { Bridge, Contract, ResultOf } from '@shared/ipc/contract';
-import { showNotice } from '../ui/notice-store';
+import { dismissRefusals, showNotice } from '../ui/notice-store';
 import '../picture/picture-channel';
 
 declare global {
@@ -52,8 +52,12 @@ export function connect<C extends Contract>(): Connection<C> {
     ready,
     useMain,
     ask: (name, ...input) => ask(name, input[0]),
-    send: (name, ...input) =>
-      void ask(name, input[0]).catch((error: Error) => showNotice({ level: 'error', text: error.message })),
+    send(name, ...input) {
+      dismissRefusals();
+      ask(name, input[0]).catch((error: Error) =>
+        showNotice({ level: 'error', text: error.message, refusal: true }),
+      );
+    },
     on(name, listener) {
       const forward = (event: Event): void => listener((event as CustomEvent).detail);
       events.addEventListener(name, forward);

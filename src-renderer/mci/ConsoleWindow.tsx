@@ -4,7 +4,7 @@ import { type ReactElement, useEffect, useRef } from 'react';
 import { Button, IconButton } from '../ui/Button';
 import { CommandLine } from './CommandLine';
 import { send, useMain } from './connection';
-import { listenForKeys } from './virtual-keys';
+import { listenForKeys } from './listen-for-keys';
 
 export { ready } from './connection';
 

@@ -3,7 +3,7 @@ import { type ReactElement, useEffect, useRef } from 'react';
 import type { DeviceWindowContract } from '@shared/mci/contracts';
 import { destinationOf, wholePictureIn } from '@shared/player/framing';
 import { connect } from '../ipc/connect';
-import { listenForKeys } from '../mci/virtual-keys';
+import { listenForKeys } from '../mci/listen-for-keys';
 import { boxOf } from '../picture/box';
 import { PictureCanvas } from '../picture/PictureCanvas';
 import { useSize } from '../player/use-size';

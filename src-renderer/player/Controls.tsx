@@ -24,7 +24,8 @@ import type { ClipInfo } from '@shared/player/clip-info';
 import { formatClock, formatTimecode, hasTimecode } from '@shared/player/timecode';
 import { Button, IconButton } from '../ui/Button';
 import { send, togglePanel, useMain, usePage } from './connection';
-import { SPEEDS, perform, setVolume, shortcutOf } from './perform';
+import { shortcutOf } from './keys';
+import { SPEEDS, perform, setVolume } from './perform';
 
 function ActionButton({
   action,

@@ -9,9 +9,11 @@ import { main, send, useMain, usePage } from './connection';
 import { PositionBar, TransportBar } from './Controls';
 import { ExportDialog } from './ExportDialog';
 import { PropertiesPanel, SoundPanel } from './Panels';
-import { onKeyDown, perform } from './perform';
+import { onKeyDown } from './keys';
+import { perform } from './perform';
 import { PictureStage } from './PictureStage';
-import { AddressDialog, GoToDialog, RectanglesDialog } from './SmallDialogs';
+import { AddressDialog, GoToDialog } from './Prompts';
+import { RectanglesDialog } from './RectanglesDialog';
 import { Timeline } from './Timeline';
 import { playThroughWebAudio } from './web-audio';
 

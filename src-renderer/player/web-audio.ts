@@ -1,5 +1,5 @@
 import type { PlayerContract } from '@shared/player/player-contract';
-import { main, send } from './connection';
+import { ask, main } from './connection';
 
 /** A piece must be handed to the sound thread this long before it is due. */
 const LEAD_SECONDS = 0.08;
@@ -61,8 +61,8 @@ function report(): void {
   while (pieces[1] && pieces[0]!.start + pieces[0]!.length <= now) pieces.shift();
   const [piece] = pieces;
   if (piece)
-    send('soundHeard', {
+    void ask('soundHeard', {
       epoch: currentEpoch,
       samples: piece.before + Math.min(piece.length, now - piece.start),
-    });
+    }).catch(() => undefined);
 }

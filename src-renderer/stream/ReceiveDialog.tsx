@@ -5,7 +5,7 @@ import { ask } from '../capture/connection';
 import { Button } from '../ui/Button';
 import { Dialog } from '../ui/Dialog';
 import { type Option, Picker, TextField } from '../ui/Fields';
-import { useAttempt } from './use-attempt';
+import { useAttempt } from '../ui/use-attempt';
 
 type Way = 'link' | 'find' | 'wait' | 'raw';
 
@@ -46,7 +46,7 @@ export function ReceiveDialog({ pasted, onClose }: { pasted: string; onClose(): 
       title="Receive"
       className="stream-dialog"
       onClose={onClose}
-      onSubmit={() => attempt(() => start().then(onClose))}
+      onSubmit={() => !busy && attempt(() => start().then(onClose))}
       footer={
         <>
           <Button onClick={onClose}>Cancel</Button>

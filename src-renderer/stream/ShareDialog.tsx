@@ -7,7 +7,7 @@ import { Button } from '../ui/Button';
 import { Dialog } from '../ui/Dialog';
 import { Checkbox, type Option, Picker, TextField } from '../ui/Fields';
 import { CopyField } from './CopyField';
-import { useAttempt } from './use-attempt';
+import { useAttempt } from '../ui/use-attempt';
 
 const CODECS: Option<ShareOptions['codec']>[] = [
   { value: 'copy', name: 'As captured: exact, for a local network' },
@@ -33,7 +33,7 @@ export function ShareDialog({ onClose }: { onClose(): void }): ReactElement {
     listen: '',
     destination: '',
   });
-  const { problem, attempt } = useAttempt();
+  const { busy, problem, attempt } = useAttempt();
   if (sharing) return <Running sharing={sharing} onClose={onClose} />;
   const bind = <Key extends keyof ShareOptions>(
     key: Key,
@@ -48,7 +48,7 @@ export function ShareDialog({ onClose }: { onClose(): void }): ReactElement {
       title="Share"
       className="stream-dialog"
       onClose={onClose}
-      onSubmit={() => attempt(() => ask('startSharing', options))}
+      onSubmit={() => !busy && attempt(() => ask('startSharing', options))}
       footer={
         <>
           <Button onClick={onClose}>Cancel</Button>

@@ -32,7 +32,16 @@ export function Dialog({
       element.querySelector<HTMLElement>('.dialog-body :is(input, select):enabled');
     first?.focus();
     if (first instanceof HTMLInputElement) first.select();
-    return () => element.close();
+    // The body is a tab stop only while there is something to scroll to.
+    const body = element.querySelector<HTMLElement>('.dialog-body')!;
+    const observer = new ResizeObserver(
+      () => (body.tabIndex = body.scrollHeight > body.clientHeight ? 0 : -1),
+    );
+    observer.observe(body);
+    return () => {
+      observer.disconnect();
+      element.close();
+    };
   }, []);
   return (
     <dialog
@@ -60,7 +69,7 @@ export function Dialog({
           <h2 id={titleId}>{title}</h2>
           {onClose && <IconButton label="Close dialog" icon={X} onClick={onClose} />}
         </div>
-        <div className="dialog-body" tabIndex={0} role="group" aria-labelledby={titleId}>
+        <div className="dialog-body" role="group" aria-labelledby={titleId}>
           {children}
         </div>
         {footer && <div className="dialog-footer">{footer}</div>}

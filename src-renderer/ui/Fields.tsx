@@ -15,6 +15,8 @@ export interface Option<Value> {
   value: Value;
   name: string;
   disabled?: boolean;
+  /** The heading that it is listed under. */
+  group?: string;
 }
 
 function Field({
@@ -61,13 +63,28 @@ export function Picker<Value extends string | number>({
         value={value}
         disabled={disabled}
         aria-describedby={describedBy(id, hint)}
-        onChange={({ target }) => onChange(options[target.selectedIndex]!.value)}
+        // A narrow box cuts the name short.
+        title={options.find((option) => option.value === value)?.name}
+        onChange={({ target }) =>
+          onChange(options.find((option) => String(option.value) === target.value)!.value)
+        }
       >
-        {options.map((option) => (
-          <option key={option.value} value={option.value} disabled={option.disabled}>
-            {option.name}
-          </option>
-        ))}
+        {[...new Set(options.map(({ group }) => group))].map((group) => {
+          const members = options
+            .filter((option) => option.group === group)
+            .map((option) => (
+              <option key={option.value} value={option.value} disabled={option.disabled}>
+                {option.name}
+              </option>
+            ));
+          return group ? (
+            <optgroup key={group} label={group}>
+              {members}
+            </optgroup>
+          ) : (
+            members
+          );
+        })}
       </select>
     </Field>
   );

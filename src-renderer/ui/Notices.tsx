@@ -1,5 +1,5 @@
 import { CircleAlert, CircleCheck, TriangleAlert, X } from 'lucide-react';
-import type { ReactElement } from 'react';
+import { type ReactElement, useEffect } from 'react';
 import { IconButton } from './Button';
 import { dismissNotice, useNotices } from './notice-store';
 
@@ -7,6 +7,14 @@ const ICONS = { info: CircleCheck, warning: TriangleAlert, error: CircleAlert };
 
 export function Notices(): ReactElement {
   const { notices } = useNotices();
+  useEffect(() => {
+    const dismissNewest = ({ key, defaultPrevented }: KeyboardEvent): void => {
+      const newest = useNotices.getState().notices.at(-1);
+      if (key === 'Escape' && !defaultPrevented && newest) dismissNotice(newest);
+    };
+    window.addEventListener('keydown', dismissNewest);
+    return () => window.removeEventListener('keydown', dismissNewest);
+  }, []);
   return (
     <section className="notices" aria-label="Messages" aria-live="polite">
       {notices.map((notice) => {

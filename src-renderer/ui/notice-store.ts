@@ -17,3 +17,10 @@ export function showNotice(notice: Notice): void {
 export function dismissNotice(notice: Notice): void {
   useNotices.setState(({ notices }) => ({ notices: notices.filter((other) => other !== notice) }));
 }
+
+export function dismissRefusals(): void {
+  useNotices
+    .getState()
+    .notices.filter(({ refusal }) => refusal)
+    .forEach(dismissNotice);
+}

@@ -30,6 +30,8 @@ export interface Notice {
   text: string;
   /** It is about something that may be over in a moment, so it goes by itself. */
   passing?: boolean;
+  /** It answers one command, and goes when the page sends the next. */
+  refusal?: boolean;
 }
 
 export type WindowMessage =

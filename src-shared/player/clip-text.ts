@@ -29,7 +29,7 @@ export function clipRows(clip: ClipInfo): [string, string][] {
   return rows;
 }
 
-export function describeVideo(video: VideoInfo): string {
+function describeVideo(video: VideoInfo): string {
   const { num, den } = video.pixelAspect;
   return [
     `${video.width} × ${video.height}`,

@@ -16,13 +16,13 @@ export function recentClipsMenu(
     onCleared();
   };
   return {
-    label: 'Open Recent',
+    label: 'Open recent',
     enabled: recent.length > 0,
     submenu: [
       // A single ampersand would mark the next letter as a shortcut.
       ...recent.map((location) => ({ label: location.replaceAll('&', '&&'), click: () => open(location) })),
       SEPARATOR,
-      { label: 'Clear the List', click: clear },
+      { label: 'Clear the list', click: clear },
     ],
   };
 }
@@ -66,7 +66,7 @@ export function playerMenu(
     {
       label: '&Play',
       submenu: [
-        ...items(clip, 'playPause', 'stop'),
+        ...items(clip, 'playPause', 'shuttleStop'),
         ...items(seekable, 'shuttleForward', 'shuttleBack', 'slower', 'faster', 'loop'),
         SEPARATOR,
         ...items(clip?.sounds.length, 'louder', 'quieter', 'mute'),

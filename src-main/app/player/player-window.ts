@@ -57,7 +57,7 @@ export async function chooseClips(parent: BrowserWindow): Promise<boolean> {
 }
 
 /** The "Open Recent" item of a File menu. `rebuild` is called when the list is cleared. */
-export function openRecentMenu(rebuild: () => void): MenuItemConstructorOptions {
+export function recentMenuItem(rebuild: () => void): MenuItemConstructorOptions {
   return recentClipsMenu(openPlayer, rebuild);
 }
 
@@ -216,7 +216,7 @@ class PlayerWindow {
 
   private showMenu(): void {
     const { window } = this;
-    const recent = openRecentMenu(() => this.showMenu());
+    const recent = recentMenuItem(() => this.showMenu());
     window.setMenu(playerMenu(window.state, (action) => window.emit('action', action), recent));
     if (!window.browser.isDestroyed()) window.browser.setMenuBarVisibility(!window.state.switches.fullScreen);
   }

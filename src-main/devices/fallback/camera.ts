@@ -158,7 +158,7 @@ export class FfmpegCamera implements VideoSource {
 }
 
 /** Null when the packet is too short. */
-export function storedForm(
+function storedForm(
   { data, stream }: Pick<NutPacket, 'data' | 'stream'>,
   format: PictureFormat,
   order?: number[],

@@ -108,7 +108,7 @@ function parseFormatLine(line: string): FfmpegRange[] {
 }
 
 /** `* name [description] (none)`, where the star marks the default. */
-export function parsePulseSources(output: string): DeviceInfo[] {
+function parsePulseSources(output: string): DeviceInfo[] {
   return [...output.matchAll(/^([* ]) (\S+) \[(.*)\]/gm)]
     .map(([, mark, address, name]): DeviceInfo => ({
       id: `pulse:${address}`,
@@ -121,7 +121,7 @@ export function parsePulseSources(output: string): DeviceInfo[] {
 }
 
 /** By the card's name, which outlasts its number; and through `plughw`, which converts to any format. */
-export function parseAlsaDevices(pcm: string, cards: string): DeviceInfo[] {
+function parseAlsaDevices(pcm: string, cards: string): DeviceInfo[] {
   return [...pcm.matchAll(/^(\d+)-(\d+): (.*?) : .*\bcapture \d/gm)].map(([, card, device, stream]) => {
     const [, cardId = Number(card), cardName = 'Sound card'] =
       new RegExp(`^ *${Number(card)} \\[(\\S+) *\\]: .*? - (.*)$`, 'm').exec(cards) ?? [];

@@ -1,6 +1,7 @@
 import type { DeviceInfo } from '@shared/media/devices';
 import type { SoundFormat } from '@shared/media/sound-format';
-import { floatsOf, withUsualBuffers } from '../sound-buffers';
+import { floatsOf } from '../../formats/sample-coding';
+import { withUsualBuffers } from '../sound-buffers';
 import type { BufferState, CapturedSound, SoundRequest, SoundSource, StreamListener } from '../sources';
 import type { FallbackDevice } from './camera';
 import { CaptureProcess, offsetFromTimeOfDay, type TimedPacket } from './capture-process';

@@ -22,7 +22,7 @@ export const TEST_MICROPHONE: DeviceInfo = {
 const BEEP_LEVEL = 0.5;
 
 /** `count` samples of the test tone, from the sample `first` since the monotonic clock's zero. */
-export function testTone(first: number, count: number, { sampleRate, channels }: SoundFormat): Float32Array {
+function testTone(first: number, count: number, { sampleRate, channels }: SoundFormat): Float32Array {
   const samples = new Float32Array(count * channels);
   for (let index = 0; index < count; index++) {
     const intoSecond = ((first + index) % sampleRate) / sampleRate;

@@ -38,7 +38,7 @@ export function containerOf(path: string): 'avi' | 'wav' {
 }
 
 /** NAME.avi, NAME-002.avi, NAME-003.avi… */
-export function partPath(firstPath: string, number: number): string {
+function partPath(firstPath: string, number: number): string {
   const extension = extname(firstPath);
   return number === 1
     ? firstPath

@@ -114,17 +114,17 @@ export class SlotTimeline<Frame extends Timed> {
     this.slotTimeUs += slots * this.periodUs;
     if (slots === 0 || this.slot < this.unsteadyUntil || this.clock.originUs !== undefined) return;
     const stated = this.statedPeriodUs;
-    const errorUs = within(timeUs - this.slotTimeUs, 0, stated * DOUBT);
+    const errorUs = clampAround(timeUs - this.slotTimeUs, 0, stated * DOUBT);
     if (this.placed < SETTLING_FRAMES) {
       // The mean of the first frames, so that the jitter of the very first does not stay.
       this.slotTimeUs += errorUs / (this.placed + 1);
     } else if (this.clock.followsCamera) {
-      this.slotTimeUs += within(errorUs * PHASE_GAIN, stated - this.periodUs, stated * MAX_PULL);
-      this.periodUs = within(this.periodUs + errorUs * RATE_GAIN, stated, stated * MAX_RATE_ERROR);
+      this.slotTimeUs += clampAround(errorUs * PHASE_GAIN, stated - this.periodUs, stated * MAX_PULL);
+      this.periodUs = clampAround(this.periodUs + errorUs * RATE_GAIN, stated, stated * MAX_RATE_ERROR);
     }
   }
 }
 
-function within(value: number, centre: number, reach: number): number {
+function clampAround(value: number, centre: number, reach: number): number {
   return Math.max(centre - reach, Math.min(centre + reach, value));
 }

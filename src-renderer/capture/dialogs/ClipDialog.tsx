@@ -6,8 +6,9 @@ import { describeGap, reportRows } from '@shared/recording/report-text';
 import { Button } from '../../ui/Button';
 import { Facts } from '../../ui/Facts';
 import { TextField } from '../../ui/Fields';
+import { useAttempt } from '../../ui/use-attempt';
 import { ask } from '../connection';
-import { type Closable, FormDialog, Problem, useAttempt } from './FormDialog';
+import { type Closable, FormDialog } from './FormDialog';
 
 /** A recording's name and its closing report. */
 export function ClipDialog({
@@ -16,14 +17,14 @@ export function ClipDialog({
 }: Closable & { clip: RecentClip }): ReactElement {
   const [name, setName] = useState(fileName.replace(/\.\w+$/, ''));
   const [report, setReport] = useState<Report | null | undefined>();
-  const [problem, attempt] = useAttempt();
+  const { problem, attempt } = useAttempt();
   useEffect(() => void ask('reportOf', path).then(setReport, () => setReport(null)), [path]);
   const extras = (
     <>
       <Button icon={FolderOpen} onClick={() => attempt(() => ask('revealClip', path))}>
         Show in folder
       </Button>
-      <Button icon={Trash2} onClick={() => attempt(() => ask('trashClip', path), onClose)}>
+      <Button icon={Trash2} onClick={() => attempt(() => ask('trashClip', path).then(onClose))}>
         Move to trash
       </Button>
     </>
@@ -36,7 +37,7 @@ export function ClipDialog({
       onClose={onClose}
       extras={extras}
     >
-      <Problem text={problem} />
+      {problem}
       <TextField label="Name" value={name} maxLength={200} onChange={setName} />
       {report === null && <p className="hint">This file holds no report from Capstan.</p>}
       {report && (

@@ -1,34 +1,10 @@
-import { type ReactElement, type ReactNode, useState } from 'react';
-import { messageOf } from '@shared/errors';
+import type { ReactElement, ReactNode } from 'react';
 import { Button } from '../../ui/Button';
 import { Dialog } from '../../ui/Dialog';
+import { useAttempt } from '../../ui/use-attempt';
 
 export interface Closable {
   onClose(): void;
-}
-
-/** Runs a dialog's work, and keeps its failure for showing in the dialog: a notice would lie behind it. */
-export function useAttempt(): [
-  problem: string | null,
-  attempt: (work: () => Promise<unknown>, then?: () => void) => void,
-] {
-  const [problem, setProblem] = useState<string | null>(null);
-  const attempt = (work: () => Promise<unknown>, then?: () => void): void => {
-    setProblem(null);
-    work().then(then, (error: unknown) => setProblem(messageOf(error)));
-  };
-  return [problem, attempt];
-}
-
-/** A long dialog may be scrolled far from its message. */
-const reveal = (element: HTMLElement | null): void => element?.scrollIntoView({ block: 'nearest' });
-
-export function Problem({ text }: { text: string | null }): ReactElement | null {
-  return text ? (
-    <p className="error-text" role="alert" ref={reveal}>
-      {text}
-    </p>
-  ) : null;
 }
 
 interface FormDialogProps extends Closable {
@@ -50,7 +26,7 @@ export function FormDialog({
   extras,
   children,
 }: FormDialogProps): ReactElement {
-  const [problem, attempt] = useAttempt();
+  const { problem, attempt } = useAttempt();
   const footer = (
     <>
       {extras}
@@ -62,8 +38,11 @@ export function FormDialog({
     </>
   );
   return (
-    <Dialog {...{ title, onClose, className, footer }} onSubmit={() => apply && attempt(apply, onClose)}>
-      <Problem text={problem} />
+    <Dialog
+      {...{ title, onClose, className, footer }}
+      onSubmit={() => apply && attempt(() => apply().then(onClose))}
+    >
+      {problem}
       {children}
     </Dialog>
   );

@@ -1,19 +1,25 @@
 import type { ReactElement } from 'react';
 import { SETTINGS_DIALOGS } from '@shared/capture/contract';
 import { formatRate, rateFromPeriodUs } from '@shared/media/frame-rate';
-import { type CaptureParameters, PARAMETER_GROUPS, type ParameterName } from '@shared/parameters/parameters';
+import {
+  type CaptureParameters,
+  FIELDS,
+  PARAMETER_GROUPS,
+  type ParameterName,
+} from '@shared/parameters/parameters';
 import { BUILT_IN_PRESETS } from '@shared/parameters/presets';
 import { Button } from '../../ui/Button';
+import { useAttempt } from '../../ui/use-attempt';
 import { ask, useMain } from '../connection';
-import { type Closable, FormDialog, Problem, useAttempt } from './FormDialog';
+import { type Closable, FormDialog } from './FormDialog';
 import { useParameterDraft } from './parameter-draft';
 import { ParameterRow } from './ParameterRow';
 
 export function ParametersDialog({ onClose }: Closable): ReactElement {
   const draft = useParameterDraft();
   const notes = useNotes(draft.values);
-  const [problem, attempt] = useAttempt();
-  const wrong = Object.keys(draft.problems);
+  const { problem, attempt } = useAttempt();
+  const wrong = Object.keys(draft.problems) as ParameterName[];
   const extras = (
     <>
       <Button onClick={() => attempt(async () => draft.take((await ask('loadPreset')) ?? {}))}>
@@ -22,7 +28,7 @@ export function ParametersDialog({ onClose }: Closable): ReactElement {
       <Button disabled={!draft.apply} onClick={() => attempt(() => ask('savePreset', draft.values))}>
         Save preset…
       </Button>
-      {wrong.length > 0 && <span className="error-text">Check {wrong.join(', ')}</span>}
+      {wrong.length > 0 && <span className="error-text">Check: {FIELDS[wrong[0]!].label}</span>}
     </>
   );
   return (
@@ -40,12 +46,17 @@ export function ParametersDialog({ onClose }: Closable): ReactElement {
           </Button>
         ))}
       </div>
-      <Problem text={problem} />
+      {problem}
       {Object.entries(PARAMETER_GROUPS).map(([group, names]) => (
         <fieldset key={group} className="parameter-group">
           <legend>{group}</legend>
           {names.map((name) => (
-            <ParameterRow key={name} name={name} draft={draft} note={notes[name]} />
+            <ParameterRow
+              key={name}
+              name={name}
+              draft={draft}
+              note={wrong.includes(name) ? undefined : notes[name]}
+            />
           ))}
         </fieldset>
       ))}

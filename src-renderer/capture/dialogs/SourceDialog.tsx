@@ -4,22 +4,23 @@ import type { Choices, Rectangle, SourceOptions, SourceSettings } from '@shared/
 import type { SteppedRange } from '@shared/media/video-mode';
 import { Button } from '../../ui/Button';
 import { Picker, TextField } from '../../ui/Fields';
+import { useAttempt } from '../../ui/use-attempt';
 import { ask, useMain } from '../connection';
 import { PictureControls } from '../PictureControls';
 import { DriverDialogButton } from './DriverDialogButton';
-import { type Closable, LiveDialog, Problem, useAttempt } from './FormDialog';
+import { type Closable, LiveDialog } from './FormDialog';
 import { describeRange, rangeProblem } from './stepped-value';
 
 const SIDES = { x: 'Left', y: 'Top', width: 'Width', height: 'Height' } as const;
 
 export function SourceDialog({ onClose }: Closable): ReactElement {
   const options = useMain((state) => state.camera.options);
-  const [problem, attempt] = useAttempt();
+  const { problem, attempt } = useAttempt();
   const apply = (settings: SourceSettings): void => attempt(() => ask('applySource', settings));
   return (
     <LiveDialog title={SETTINGS_DIALOGS.source} onClose={onClose}>
       <p className="hint">Changes show at once, and are remembered for this camera.</p>
-      <Problem text={problem} />
+      {problem}
       <DriverDialogButton dialog="source" />
       <ChoicePicker label="Input" choices={options?.input} onChange={(input) => apply({ input })} />
       <ChoicePicker

@@ -109,23 +109,24 @@ function SeveralFields(): ReactElement {
   const others = useMain((state) => state.methodState.others);
   const recording = useIsRecording();
   const ticked = others.map(({ id }) => id);
-  const offered = [...cameras, ...others.filter(({ id }) => !cameras.some((camera) => camera.id === id))];
+  const unplugged = others.filter(({ id }) => !cameras.some((camera) => camera.id === id));
+  const offered = [...cameras, ...unplugged].filter(({ id }) => id !== firstId);
+  if (offered.length === 0)
+    return <p className="hint">No other camera was found. Plug one in, and it appears here.</p>;
   return (
     <div className="row whole-line" role="group" aria-label="Together with">
       <span className="hint">Together with</span>
-      {offered
-        .filter(({ id }) => id !== firstId)
-        .map(({ id, name }) => (
-          <Checkbox
-            key={id}
-            label={deviceLabel({ id, name }, cameras)}
-            value={ticked.includes(id)}
-            disabled={recording}
-            onChange={(on) =>
-              send('chooseOthers', on ? [...ticked, id] : ticked.filter((other) => other !== id))
-            }
-          />
-        ))}
+      {offered.map(({ id, name }) => (
+        <Checkbox
+          key={id}
+          label={deviceLabel({ id, name }, cameras)}
+          value={ticked.includes(id)}
+          disabled={recording}
+          onChange={(on) =>
+            send('chooseOthers', on ? [...ticked, id] : ticked.filter((other) => other !== id))
+          }
+        />
+      ))}
     </div>
   );
 }
