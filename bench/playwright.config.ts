@@ -1,5 +1,8 @@
 import { defineConfig } from '@playwright/test';
 
+// With this set, Node parses every certificate at each start: 80 ms that are the machine's, not Capstan's or the peer's.
+delete process.env.NODE_EXTRA_CA_CERTS;
+
 // Each *.bench.ts is a benchmark. Playwright runs them because many drive the real window.
 export default defineConfig({
   testDir: '.',

@@ -48,29 +48,33 @@ export function addExportCommand(program: Command): void {
 async function exportClip(input: string, output: string, flags: Flags, signal: AbortSignal): Promise<void> {
   const format = exportFormatOf(output);
   const sources = flags.join ? await recordingParts(input) : [input];
-  await withClip(flags.join ? openJoined(sources) : openClip(input, { signal }), async (clip) => {
-    await Promise.race([clip.measured, new Promise((stop) => signal.addEventListener('abort', stop))]);
-    if (signal.aborted) throw cancelled();
-    const { videoCodec, audioCodec, sampleRate, channels, audioTrack } = flags;
-    const [fromUs, toUs] = [timeOf(clip, '--from', flags.from), timeOf(clip, '--to', flags.to)];
-    const track = audioTrack === undefined ? undefined : audioTrack - 1;
-    const options = { format, fromUs, toUs, videoCodec, audioCodec, sampleRate, channels, track };
-    const { files, summary } = await exportWithProgress(clip, options, {
-      path: output,
-      sources,
-      force: flags.force,
-      signal,
-    });
-    const { problems } = clip.info();
-    for (const problem of problems) printNotice(problem);
-    const written = files.length === 1 ? files[0] : `${files.length} images, ${files[0]} to ${files.at(-1)}`;
-    printResult(flags.json, { files, ...summary, problems }, () => [
-      printable(
-        `Wrote ${written} (${formatClock(summary.seconds * 1e6)}${flags.join ? `, from ${sources.length} ${sources.length === 1 ? 'part' : 'parts'}` : ''}).`,
-      ),
-      ...describeExport(summary),
-    ]);
-  });
+  await withClip(
+    flags.join ? openJoined(sources) : openClip(input, { signal, mayBlock: true }),
+    async (clip) => {
+      await Promise.race([clip.measured, new Promise((stop) => signal.addEventListener('abort', stop))]);
+      if (signal.aborted) throw cancelled();
+      const { videoCodec, audioCodec, sampleRate, channels, audioTrack } = flags;
+      const [fromUs, toUs] = [timeOf(clip, '--from', flags.from), timeOf(clip, '--to', flags.to)];
+      const track = audioTrack === undefined ? undefined : audioTrack - 1;
+      const options = { format, fromUs, toUs, videoCodec, audioCodec, sampleRate, channels, track };
+      const { files, summary } = await exportWithProgress(clip, options, {
+        path: output,
+        sources,
+        force: flags.force,
+        signal,
+      });
+      const { problems } = clip.info();
+      for (const problem of problems) printNotice(problem);
+      const written =
+        files.length === 1 ? files[0] : `${files.length} images, ${files[0]} to ${files.at(-1)}`;
+      printResult(flags.json, { files, ...summary, problems }, () => [
+        printable(
+          `Wrote ${written} (${formatClock(summary.seconds * 1e6)}${flags.join ? `, from ${sources.length} ${sources.length === 1 ? 'part' : 'parts'}` : ''}).`,
+        ),
+        ...describeExport(summary),
+      ]);
+    },
+  );
 }
 
 export async function exportWithProgress(

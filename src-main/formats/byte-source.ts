@@ -1,3 +1,4 @@
+import { readSync } from 'node:fs';
 import { type FileHandle, open, stat } from 'node:fs/promises';
 import { CapstanError } from '@shared/errors';
 import { fileError } from '../system/file-errors';
@@ -24,18 +25,30 @@ export class Room {
   }
 }
 
+export interface FileOptions {
+  /** For a process with nothing else to do: small reads skip the thread pool, which costs several times the read. */
+  mayBlock?: boolean;
+}
+
+const SMALL_READ_BYTES = 64 * 1024;
+/** Then one read goes through the pool, so that progress and Ctrl+C get their turn. */
+const LONGEST_BLOCK_MS = 20;
+
 export class FileSource implements ByteSource {
+  private blockUntilMs = 0;
+
   private constructor(
     readonly name: string,
     readonly size: number,
     private readonly handle: FileHandle,
+    private readonly mayBlock: boolean,
   ) {}
 
-  static async open(path: string): Promise<FileSource> {
+  static async open(path: string, { mayBlock = false }: FileOptions = {}): Promise<FileSource> {
     try {
       // Opening a named pipe would wait for ever, so the kind of file is checked first.
       const found = await stat(path);
-      if (found.isFile()) return new FileSource(path, found.size, await open(path, 'r'));
+      if (found.isFile()) return new FileSource(path, found.size, await open(path, 'r'), mayBlock);
       const kind = found.isDirectory() ? 'a folder' : 'a device or a pipe';
       throw new CapstanError('bad-file', `Cannot read ${path}: it is ${kind}. Name a file.`);
     } catch (error) {
@@ -48,8 +61,11 @@ export class FileSource implements ByteSource {
     const bytes = room?.for(size) ?? Buffer.allocUnsafeSlow(size);
     let filled = 0;
     try {
+      if (size <= SMALL_READ_BYTES && performance.now() < this.blockUntilMs && size > 0)
+        filled = readSync(this.handle.fd, bytes, 0, size, position);
       while (filled < bytes.length) {
         const { bytesRead } = await this.handle.read(bytes, filled, bytes.length - filled, position + filled);
+        if (this.mayBlock) this.blockUntilMs = performance.now() + LONGEST_BLOCK_MS;
         if (bytesRead === 0) break;
         filled += bytesRead;
       }

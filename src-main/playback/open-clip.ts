@@ -2,7 +2,7 @@ import { resolve } from 'node:path';
 import { CapstanError } from '@shared/errors';
 import { findFfmpeg, missingFfmpegMessage } from '../ffmpeg/locate';
 import { isAvi, readAvi } from '../formats/avi/avi-reader';
-import { type ByteSource, FileSource, badFile } from '../formats/byte-source';
+import { type ByteSource, type FileOptions, FileSource, badFile } from '../formats/byte-source';
 import { readReport } from '../formats/report-slot';
 import type { ReadOptions, StoredStreams } from '../formats/stored-streams';
 import { isWav, readWav } from '../formats/wav/wav-reader';
@@ -12,10 +12,13 @@ import { isAddress } from './ffmpeg-source';
 import { storedClip } from './stored-clip';
 
 /** Opens a file, by its content, or an http address. */
-export async function openClip(location: string, { signal }: { signal?: AbortSignal } = {}): Promise<Clip> {
+export async function openClip(
+  location: string,
+  { signal, mayBlock }: { signal?: AbortSignal } & FileOptions = {},
+): Promise<Clip> {
   if (isAddress(location)) return openFfmpegClip(location, null, signal);
   const path = resolve(location);
-  const { clip, bytes } = await openStored(path, {});
+  const { clip, bytes } = await openStored(path, { mayBlock });
   if (clip) return clip;
   if (!findFfmpeg())
     throw new CapstanError(
@@ -35,8 +38,11 @@ export async function openForRepair(path: string): Promise<Clip> {
   );
 }
 
-async function openStored(path: string, options: ReadOptions): Promise<{ clip: Clip | null; bytes: number }> {
-  const source = await FileSource.open(path);
+async function openStored(
+  path: string,
+  options: ReadOptions & FileOptions,
+): Promise<{ clip: Clip | null; bytes: number }> {
+  const source = await FileSource.open(path, options);
   let clip: Clip | null = null;
   try {
     const streams = await readStreams(source, options);
