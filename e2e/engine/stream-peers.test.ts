@@ -20,6 +20,7 @@ import { MAX_VIEWERS } from '../../src-main/stream/send/audience';
 import { Sharing } from '../../src-main/stream/send/sharing';
 import { nowUs } from '../../src-main/system/clock';
 import { until } from '../support/cli';
+import { range } from '../support/clips';
 import { readFrameNumbers } from '../support/pattern';
 import { scratchFolder } from '../support/scratch';
 
@@ -150,11 +151,19 @@ test("a recording holds the sender's packets, and bridges to the next key frame 
   await until(() => frames.length >= 50, 'pictures');
   const { mode } = reception.format!;
   const encoder = createEncoder(mode, mode.rate, DEFAULT_PARAMETERS, new StreamCamera(reception));
-  // Key frames are 0, 15, 30 and 45. The file begins at 5, and lacks 20.
+  // Key frames are at most 15 apart, but the pattern's flash can bring one forward.
+  const keys = range(0, 50).filter((index) => origins.get(frames[index]!.data)!.keyFrame);
+  const between = (from: number) => range(from, 50).find((index) => !keys.includes(index))!;
+  const toNextKey = (from: number) =>
+    range(
+      from,
+      keys.find((key) => key > from)!,
+    );
+  const [begins, resumes] = [between(5), between(25)];
   const taken = frames
     .slice(0, 50)
     .map(({ data }, index) => ({ data, index }))
-    .filter(({ index }) => index >= 5 && index !== 20);
+    .filter(({ index }) => index >= begins && index !== resumes - 1);
   const [encoded] = await Promise.all([
     Promise.all(taken.map(({ data }) => encoder.encode(data))),
     encoder.close(),
@@ -162,7 +171,8 @@ test("a recording holds the sender's packets, and bridges to the next key frame 
   const afresh = taken
     .filter(({ data }, at) => encoded[at]!.data !== origins.get(data)!.data)
     .map(({ index }) => index);
-  expect(afresh).toEqual([5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 21, 22, 23, 24, 25, 26, 27, 28, 29]);
+  expect(afresh).toEqual([...toNextKey(begins), ...toNextKey(resumes)]);
+  expect(afresh.length).toBeLessThan(2 * 15);
 
   const numbersIn = (name: string, chunks: Uint8Array[]) => {
     const path = join(scratchFolder(), name);
