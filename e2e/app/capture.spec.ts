@@ -195,3 +195,24 @@ test('by keyboard: a refusal goes when it is answered, and a recording never run
   await button(page, 'Stop').press('Enter');
   await expect(page.getByText(/^Saved /)).toBeVisible();
 });
+
+test('a setting that is changed just before Quit is kept', async ({ launch, home, rig }) => {
+  const { app, page } = await launch({ env: rig.env });
+  await button(page, 'Side panel').click();
+  const stored = () => JSON.parse(readFileSync(join(home, 'settings.json'), 'utf8')).panelOpen;
+  await expect(() => expect(stored()).toBe(true)).toPass();
+  const closed = app.waitForEvent('close');
+  await app.evaluate(({ app, BrowserWindow }) => {
+    // A disk that takes longer than the windows do to close.
+    const files = process.getBuiltinModule('node:fs/promises');
+    const { writeFile } = files;
+    files.writeFile = (...args) =>
+      new Promise((wake) => setTimeout(wake, 1000)).then(() => writeFile(...args));
+    const { menu } = BrowserWindow.getAllWindows()[0] as unknown as { menu: Electron.Menu };
+    const items = menu.items.flatMap(({ submenu }) => submenu?.items ?? []);
+    items.find(({ label }) => label === 'Side panel')!.click();
+    setTimeout(() => app.quit(), 50);
+  });
+  await closed;
+  expect(stored()).toBe(false);
+});

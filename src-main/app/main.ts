@@ -19,6 +19,9 @@ function openWindows(clips: string[]): void {
   clips.forEach(openPlayer);
 }
 
+const windowsReleased = (): Promise<unknown> =>
+  Promise.allSettled([captureClosed(), mciConsole?.consoleClosed()]);
+
 // Electron's default is a modal box, which would hold up a recording for as long as it stands.
 process.on('uncaughtException', (error) => logError('running', error));
 process.on('unhandledRejection', (error) => logError('running', error));
@@ -41,10 +44,13 @@ if (isMciScreen) {
     if (app.isReady()) openWindows([path]);
     else launchClips.push(path);
   });
-  app.on(
-    'window-all-closed',
-    () => void Promise.all([captureClosed(), mciConsole?.consoleClosed()]).then(() => app.quit()),
-  );
+  app.on('window-all-closed', () => void windowsReleased().then(() => app.quit()));
+  // Quit skips that event, and would cut off settings and recordings that are still being saved.
+  app.once('will-quit', (event) => {
+    event.preventDefault();
+    // Electron ignores a call to quit until this event is over.
+    void windowsReleased().then(() => setImmediate(() => app.quit()));
+  });
 
   windowRequests.on('capture', () => openWindows([]));
   windowRequests.on('mci', async () => (mciConsole = await import('./mci/console-window')).openConsole());
