@@ -132,7 +132,7 @@ describe.concurrent('the examples', () => {
     const listener = type(listen!, b);
     const caller = type(call!.replace(LINK, await linkFrom(listener)), a);
     await recordingFor(join(b.cwd, 'talk.avi'), 0.5);
-    await expectEndByInterrupt(listener, caller);
+    await expectEndByInterrupt(caller, listener);
     expect((await probe(join(b.cwd, 'talk.avi'))).video.width).toBe(320);
 
     for (const publish of [rtmp!, srt!].map((line) => line.replace('server', b.address))) {
