@@ -22,7 +22,16 @@ describe.concurrent('capstan record', () => {
       expect(report).toMatchObject({
         files: [out],
         stopReason: 'duration',
-        video: { backend: 'v4l2', rate: 30, slots: 15, captured: 15, inserted: 0, dropped: 0, damaged: 0 },
+        video: {
+          backend: 'v4l2',
+          rate: 30,
+          slots: 15,
+          captured: 15,
+          inserted: 0,
+          dropped: 0,
+          damaged: 0,
+          reencoded: 0,
+        },
         audio: { samples: 24_000 },
       });
       expect(await complaints(out)).toEqual([]);

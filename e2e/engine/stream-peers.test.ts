@@ -7,7 +7,9 @@ import { expect, onTestFinished, test } from 'vitest';
 import { DEFAULT_PARAMETERS } from '@shared/parameters/parameters';
 import { TestCamera } from '../../src-main/devices/test-pattern/test-camera';
 import { CameraFeed } from '../../src-main/recording/feeds/camera-feed';
+import { FileSeries } from '../../src-main/recording/files/file-series';
 import { createEncoder } from '../../src-main/recording/picture-encoder';
+import { emptyTally } from '../../src-main/recording/slot';
 import { type Link, parseLink } from '../../src-main/stream/link';
 import type { Message } from '../../src-main/stream/protocol/messages';
 import { Peer } from '../../src-main/stream/protocol/peer';
@@ -19,7 +21,7 @@ import { StreamCamera } from '../../src-main/stream/receive/stream-sources';
 import { MAX_VIEWERS } from '../../src-main/stream/send/audience';
 import { Sharing } from '../../src-main/stream/send/sharing';
 import { nowUs } from '../../src-main/system/clock';
-import { until } from '../support/cli';
+import { capstan, until } from '../support/cli';
 import { range } from '../support/clips';
 import { readFrameNumbers } from '../support/pattern';
 import { scratchFolder } from '../support/scratch';
@@ -190,4 +192,11 @@ test("a recording holds the sender's packets, and bridges to the next key frame 
       encoded.map((picture) => picture!.data),
     ),
   ).toEqual(taken.map(({ index }) => sent[index]));
+
+  const path = join(scratchFolder(), 'kept.avi');
+  const subject = { video: { ...mode, device: 'Sender', backend: 'stream', codec: 'h264' }, audio: null };
+  const files = await FileSeries.reserve({ path, replace: false, parameters: DEFAULT_PARAMETERS }, subject);
+  for (const picture of encoded) await files.write({ picture, sound: null, tally: emptyTally(), subject });
+  await files.close({ stopReason: 'user', error: null });
+  expect((await capstan(['info', path])).stdout).toMatch(new RegExp(`Re-encoded +${afresh.length} of`));
 });

@@ -72,7 +72,7 @@ export class Ledger {
   report(outcome: Pick<Report, 'files' | 'stopReason' | 'error'>): Report {
     const { captured, inserted, tally } = this;
     const { video, audio } = this.subject;
-    const { dropped, thinned, damaged, lost } = tally;
+    const { dropped, thinned, damaged, lost, reencoded } = tally;
     const none = { device: '', backend: 'none' };
     return {
       version: REPORT_VERSION,
@@ -84,7 +84,7 @@ export class Ledger {
           ? { ...video, rate: framesPerSecond(video.rate) }
           : { ...none, codec: '', width: 0, height: 0, rate: 0 }),
         realRate: tally.beatsUs > 0 ? Number(((1e6 * tally.beats) / tally.beatsUs).toFixed(3)) : 0,
-        ...{ slots: captured + inserted, captured, inserted, dropped, thinned, damaged, lost },
+        ...{ slots: captured + inserted, captured, inserted, dropped, thinned, damaged, lost, reencoded },
       },
       audio: {
         ...(audio ?? { ...none, sampleRate: 0, channels: 0, bitsPerSample: 0 }),

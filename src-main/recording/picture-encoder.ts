@@ -14,6 +14,8 @@ export interface EncodedPicture {
   keyFrame: boolean;
   /** The same object for all pictures that can share a file. */
   track: VideoTrackFormat;
+  /** Encoded afresh, in a recording that is otherwise a copy. */
+  reencoded?: true;
 }
 
 /** Turns a camera's pictures into what the file holds, one for one and in order. */

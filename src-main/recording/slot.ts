@@ -10,12 +10,13 @@ export interface TimedFrame {
   overflowed: number;
 }
 
-/** What came but is not in the file, and what was done to the sound, since the slot before. */
+/** What came but is not in the file, and what was done to pictures and sound, since the slot before. */
 export interface Tally {
   dropped: number;
   thinned: number;
   damaged: number;
   lost: number;
+  reencoded: number;
   /** Steps from one picture that the camera sent to the next, and the time they took. They give its real rate. */
   beats: number;
   beatsUs: number;
@@ -30,6 +31,7 @@ export function emptyTally(): Tally {
     thinned: 0,
     damaged: 0,
     lost: 0,
+    reencoded: 0,
     beats: 0,
     beatsUs: 0,
     soundDropped: 0,

@@ -30,6 +30,11 @@ export function reportRows({
       ['Frames', `${video.slots}: ${video.captured} captured, ${video.inserted} inserted`],
       ['Not written', `${video.dropped} dropped${thinned}, ${video.damaged} damaged${lost}`],
     );
+    if (video.reencoded > 0)
+      rows.push([
+        'Re-encoded',
+        `${video.reencoded} of the captured, while waiting for the sender's next key frame`,
+      ]);
   }
   if (audio.backend !== 'none') {
     const channels = ['mono', 'stereo'][audio.channels - 1] ?? `${audio.channels} channels`;

@@ -74,6 +74,8 @@ export const reportSchema = z.object({
     damaged: z.number(),
     /** Frames that the driver counted but never handed over. */
     lost: z.number(),
+    /** Those of `captured` that were encoded afresh, in a recording that is otherwise a copy of a stream. */
+    reencoded: z.number().default(0),
   }),
   /** With no sound, `backend` is "none" and the counts are 0. */
   audio: z.object({

@@ -143,6 +143,7 @@ export class FileSeries {
     if (picture !== null) {
       await this.file.appendPicture(encoded?.data ?? EMPTY, encoded?.keyFrame ?? false);
       for (const ledger of this.ledgers) ledger.countFrame(typeof picture === 'string' ? picture : null);
+      if (encoded?.reencoded) this.countTally({ reencoded: 1 });
       slot.picture = null;
     }
     if (sound && pcm.length > 0) {

@@ -57,7 +57,7 @@ export class CopyEncoder implements PictureEncoder {
       codec,
       recipeFor(codec, mode).args!,
     )).encode(picture);
-    return encoded && { ...encoded, track };
+    return encoded && { ...encoded, track, reencoded: true };
   }
 
   async close(): Promise<void> {
