@@ -108,6 +108,17 @@ test('a busy, slow, unplugged and returning camera; then a crash', async ({ laun
   expect(await complaints(saved(home)[2]!)).toEqual([]);
 });
 
+test('frames that the driver loses are counted live', async ({ launch, rig }) => {
+  rig.plug({ lost: Array.from({ length: 100 }, (_, index) => 20 * index + 10) });
+  const { page } = await launch({ env: rig.env });
+  await button(page, 'Side panel').click();
+  await startRecording(page);
+  await expect(page.getByRole('region', { name: 'Statistics and settings' })).toContainText(
+    /Damaged0Lost[1-9]/,
+  );
+  await stopRecording(page);
+});
+
 test('twins keep their settings by port, and are asked about where that fails', async ({ launch, rig }) => {
   const [left, right] = [rig.plug({ port: 'left' }), rig.plug({ port: 'right' })];
   const { page } = await launch({ env: rig.env });

@@ -168,6 +168,7 @@ export class Recorder implements Recording {
         inserted,
         dropped: tally.dropped,
         damaged: tally.damaged,
+        lost: tally.lost,
       },
       ...{
         driftMs: (this.take?.driftSeconds ?? 0) * 1000,

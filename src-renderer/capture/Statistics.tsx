@@ -24,6 +24,7 @@ export function Statistics(): ReactElement {
     ['Inserted', status?.inserted],
     ['Dropped', status?.dropped],
     ['Damaged', status?.damaged],
+    ['Lost', status?.lost],
     ['Drift', status && `${signed(status.driftMs, 1)} ms, ${signed(status.correctionPpm, 0)} ppm`],
     ['Buffer fill', status && `${Math.round(status.bufferFill * 100)}%`],
     ['Data rate', status && `${formatBytes(Math.round(status.bytesPerSecond))}/s`],

@@ -17,6 +17,7 @@ export interface RecordingStatus {
   inserted: number;
   dropped: number;
   damaged: number;
+  lost: number;
   /** How much earlier than the pictures the sound lies just now. */
   driftMs: number;
   correctionPpm: number;

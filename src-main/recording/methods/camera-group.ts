@@ -104,7 +104,7 @@ export class CameraGroup implements Recording {
     const all = this.recorders.map((recorder) => recorder.status());
     const leader = all.find(({ phase }) => phase === this.phase)!;
     const sum = (
-      name: 'bytes' | 'bytesPerSecond' | 'captured' | 'inserted' | 'dropped' | 'damaged',
+      name: 'bytes' | 'bytesPerSecond' | 'captured' | 'inserted' | 'dropped' | 'damaged' | 'lost',
     ): number => all.reduce((total, status) => total + status[name], 0);
     const bytesPerSecond = sum('bytesPerSecond');
     return {
@@ -116,6 +116,7 @@ export class CameraGroup implements Recording {
       inserted: sum('inserted'),
       dropped: sum('dropped'),
       damaged: sum('damaged'),
+      lost: sum('lost'),
       bufferFill: Math.max(...all.map(({ bufferFill }) => bufferFill)),
       secondsLeft: leader.secondsLeft && (leader.secondsLeft * leader.bytesPerSecond) / bytesPerSecond,
       cameras: all.map(({ path, phase, inserted, dropped }) => ({ path, phase, inserted, dropped })),
