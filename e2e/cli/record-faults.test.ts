@@ -17,6 +17,7 @@ import { range } from '../support/clips';
 import { complaints, mediaInfo, mpv, probe } from '../support/judge';
 import { readFrameNumbers, readSyncErrorsMs } from '../support/pattern';
 import { recordingFor, slotsWithPictures, succeeded, test } from '../support/recording';
+import { scratchFolder } from '../support/scratch';
 
 const SMALL: CameraSettings = { sizes: ['320x240'] };
 const without = (all: number[], missing: number[]) => all.filter((frame) => !missing.includes(frame));
@@ -187,7 +188,9 @@ describe('kill -9', () => {
     ['a.wav', '', 1.7],
   ] as const)(
     '%s %s opens as it is, and the next start tells of it',
-    async ([name, options, seconds], { rig, record, folder }) => {
+    async ([name, options, seconds], { rig, record }) => {
+      // A checkpoint takes as long as its flushes, and other tests keep the disk busy.
+      const folder = scratchFolder('/dev/shm');
       const [out, env] = [join(folder, name), { CAPSTAN_HOME: join(folder, 'home') }];
       rig.plug({ ...SMALL, formats: ['yuyv'] });
       const running = record(out, options, { env });

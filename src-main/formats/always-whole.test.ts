@@ -38,20 +38,25 @@ async function contentsOf(file: Buffer) {
   return { pictures: video ? chunksOf(file, video.chunks) : [], heard, problems, video };
 }
 
-/** 80 frames with a checkpoint after every fifth. `safe` says how many were safe after how many steps of the disk. */
+/**
+ * 80 frames with a checkpoint after every fifth, which the next frames do not wait for.
+ * `safe` says how many were safe after how many steps of the disk.
+ */
 async function recorded(container: 'avi' | 'wav', sink = new MemorySink()) {
   const writer = await (container === 'avi'
     ? AviWriter.create(sink, FORMAT, SMALL)
     : WavWriter.create(sink, { wave }));
   const safe: { steps: number; frames: number }[] = [];
+  let saving: Promise<unknown> | undefined;
   for (let frame = 0; frame < 80; frame++) {
     if (writer instanceof WavWriter) await writer.append(sound(frame));
     else
       for (const [track, data] of [picture(frame), sound(frame)].entries()) await writer.append(track, data);
     if (frame % 5 < 4) continue;
-    await writer.checkpoint();
-    safe.push({ steps: sink.steps.length, frames: frame + 1 });
+    await saving;
+    saving = writer.checkpoint().then(() => safe.push({ steps: sink.steps.length, frames: frame + 1 }));
   }
+  await saving;
   await writer.finish();
   return { sink, safe };
 }
@@ -93,11 +98,15 @@ test('the reader finds exactly what the writer was given', async () => {
     const sink = new MemorySink();
     const writer = await AviWriter.create(sink, { ...format, granularity }, SMALL);
     const sounds = slots.map(({ samples }, at) => Buffer.alloc(2 * samples, at));
+    let saving: Promise<void> | undefined;
     for (const [at, { picture, key, checkpoint }] of slots.entries()) {
       await writer.append(0, picture, key && picture.length > 0);
       await writer.append(1, sounds[at]!);
-      if (checkpoint) await writer.checkpoint();
+      if (!checkpoint) continue;
+      await saving;
+      saving = writer.checkpoint();
     }
+    await saving;
     await writer.finish();
     const { pictures, heard, problems } = await contentsOf(sink.contents());
     expect(problems).toEqual([]);

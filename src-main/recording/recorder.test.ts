@@ -59,6 +59,35 @@ test('memory takes up a disk that stalls', async () => {
   expect(await readFrameNumbers(path)).toEqual(range(0, 75));
 });
 
+test('pictures reach the file while a flush waits on a busy disk', async () => {
+  let [pictures, flushesHeld] = [0, 0];
+  let release: () => void;
+  const lastPicture = new Promise<void>((resolve) => (release = resolve));
+  const before = (step: string) => {
+    if (step === 'picture' && ++pictures === 60) release();
+    if (step !== 'flush' || pictures < 2 || pictures === 60) return;
+    flushesHeld += 1;
+    return lastPicture;
+  };
+  const { path, report } = await recordThrough(before, { durationSeconds: 2 });
+  expect([flushesHeld, report.error, report.gaps]).toEqual([1, null, []]);
+  expect(await readFrameNumbers(path)).toEqual(range(0, 60));
+  expect(await complaints(path)).toEqual([]);
+});
+
+test('a flush that fails ends the recording with its cause', async () => {
+  let [pictures, failed] = [0, false];
+  const before = (step: string) => {
+    pictures += Number(step === 'picture');
+    if (step !== 'flush' || pictures < 2 || failed) return;
+    failed = true;
+    throw Object.assign(new Error('no space'), { code: 'ENOSPC' });
+  };
+  const { path, report } = await recordThrough(before, {});
+  expect(report.stopReason).toBe('disk-full');
+  expect(await readFrameNumbers(path)).toEqual(range(0, report.video.captured));
+});
+
 test('beyond its bound, the loss is counted and placed, and the sound is all there', async () => {
   const request = { durationSeconds: 3, queueLimitBytes: 20 * PICTURE_BYTES };
   const { path, report } = await recordThrough(stallAtTenthPicture(2000), request);
@@ -75,8 +104,9 @@ test.each([true, false])('with fDisableWriteCache=%s, each picture is flushed at
   const steps: string[] = [];
   const parameters = { ...DEFAULT_PARAMETERS, fDisableWriteCache: on };
   await recordThrough((step) => steps.push(step), { durationSeconds: 0.5, parameters });
-  const afterPictures = steps.filter((_, at) => steps[at - 1] === 'picture');
-  expect(afterPictures.map((step) => step === 'flush')).toEqual(Array(15).fill(on));
+  const afterPictures = steps.join(' ').split('picture').slice(1);
+  expect(afterPictures).toHaveLength(15);
+  expect(afterPictures.every((between) => between.includes('flush'))).toBe(on);
 });
 
 test.each([

@@ -66,7 +66,7 @@ export class AviLayout {
   chunkCount = 0;
   private readonly tracks: Track[];
   private riff: Riff;
-  private changedRiffs = new Set<Riff>();
+  private readonly changedRiffs = new Set<Riff>();
   private firstRiffFrames = 0;
   /** The words of `idx1`, which ends the first RIFF; null once it is written. */
   private legacyIndex: number[] | null = [];
@@ -153,8 +153,9 @@ export class AviLayout {
   /**
    * What brings the file up to date, in stages that must reach the disk in order: entries that nothing counts
    * yet; the counts that take them in; the listing of new index chunks; the lengths that players show.
+   * Chunks that are added before `commit` is called stay for the next checkpoint.
    */
-  checkpointStages(): Patch[][] {
+  planCheckpoint(): { stages: Patch[][]; commit(): void } {
     const stages: [Patch[], Patch[], Patch[], Patch[]] = [[], [], [], []];
     const [entries, counts, listings, lengths] = stages;
     const patch = (position: number, ...values: number[]): Patch => ({ position, bytes: packWords(values) });
@@ -185,16 +186,22 @@ export class AviLayout {
       patch(this.header.firstRiffFramesAt, this.firstRiffFrames),
       patch(this.header.totalFramesAt, frames),
     );
-    return stages;
+    return { stages, commit: this.savedMarker() };
   }
 
-  /** The stages have been written. */
-  markSaved(): void {
-    for (const track of this.tracks) {
-      for (const index of track.indexes) index.unsaved.length = 0;
-      track.listedIndexes = track.indexes.length;
-    }
-    this.changedRiffs = new Set();
+  private savedMarker(): () => void {
+    const entries = this.tracks.flatMap(({ indexes }) =>
+      indexes
+        .filter(({ unsaved }) => unsaved.length > 0)
+        .map(({ unsaved }) => ({ unsaved, saved: unsaved.length })),
+    );
+    const listings = this.tracks.map((track) => ({ track, listed: track.indexes.length }));
+    const riffs = [...this.changedRiffs].map((riff) => ({ riff, end: riff.end }));
+    return () => {
+      for (const { unsaved, saved } of entries) unsaved.splice(0, saved);
+      for (const { track, listed } of listings) track.listedIndexes = listed;
+      for (const { riff, end } of riffs) if (riff.end === end) this.changedRiffs.delete(riff);
+    };
   }
 
   private commit(track: Track, index: IndexChunk, dataAt: number, size: number, keyFrame: boolean): void {

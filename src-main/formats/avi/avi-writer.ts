@@ -1,6 +1,6 @@
 import { CapstanError } from '@shared/errors';
 import type { ByteSink } from '../byte-sink';
-import { applyStages } from '../checkpoint';
+import { applyStages, type Patch } from '../checkpoint';
 import { MAX_CHUNK_BYTES } from '../riff-encode';
 import { type AviFormat, encodeAviHeader } from './avi-header';
 import { type AviGeometry, AviLayout, type Placement, USUAL_GEOMETRY } from './avi-layout';
@@ -8,8 +8,8 @@ import { type AviGeometry, AviLayout, type Placement, USUAL_GEOMETRY } from './a
 const PAD = new Uint8Array(1);
 
 /**
- * Writes OpenDML AVI of any size. One call at a time; the caller owns the sink.
- * After a failed `append` the file is as it was before, and can still be finished.
+ * Writes OpenDML AVI of any size. The caller owns the sink. One call at a time, but `append` need not wait for a
+ * checkpoint. After a failed `append` the file is as it was before, and can still be finished.
  */
 export class AviWriter {
   constructor(
@@ -38,9 +38,9 @@ export class AviWriter {
     await this.put(this.layout.place(track, data.length, keyFrame), data.length % 2 ? [data, PAD] : [data]);
   }
 
-  /** Makes everything appended so far part of the file, even if the power fails right after. */
-  checkpoint(): Promise<void> {
-    return this.save(true);
+  /** Makes everything appended so far part of the file, even if the power fails right after. `extra` goes with it. */
+  checkpoint(extra: Patch[] = []): Promise<void> {
+    return this.save(true, extra);
   }
 
   /** With `durable` off nothing is flushed, which suits a file that gets its name only afterwards. */
@@ -57,8 +57,10 @@ export class AviWriter {
     placement.commit();
   }
 
-  private async save(durable: boolean): Promise<void> {
-    await applyStages(this.sink, this.layout.checkpointStages(), durable);
-    this.layout.markSaved();
+  private async save(durable: boolean, extra: Patch[] = []): Promise<void> {
+    const plan = this.layout.planCheckpoint();
+    plan.stages[0]!.unshift(...extra);
+    await applyStages(this.sink, plan.stages, durable);
+    plan.commit();
   }
 }

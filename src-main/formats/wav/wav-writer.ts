@@ -24,8 +24,8 @@ const DS64_BYTES = 28;
 const SEE_DS64 = 0xffffffff;
 
 /**
- * Writes WAV, which turns into RF64 as it passes 4 GiB. One call at a time; the caller owns the sink.
- * After a failed `append` the file is as it was before, and can still be finished.
+ * Writes WAV, which turns into RF64 as it passes 4 GiB. The caller owns the sink. One call at a time, but `append`
+ * need not wait for a checkpoint. After a failed `append` the file is as it was before, and can still be finished.
  */
 export class WavWriter {
   private samples: number;
@@ -68,9 +68,9 @@ export class WavWriter {
     this.samples += samples;
   }
 
-  /** Makes everything appended so far part of the file, even if the power fails right after. */
-  checkpoint(): Promise<void> {
-    return applyStages(this.sink, this.stages(this.end), true);
+  /** Makes everything appended so far part of the file, even if the power fails right after. `extra` goes with it. */
+  checkpoint(extra: Patch[] = []): Promise<void> {
+    return applyStages(this.sink, this.stages(this.end, extra), true);
   }
 
   /** With `durable` off nothing is flushed, which suits a file that gets its name only afterwards. */
@@ -81,7 +81,7 @@ export class WavWriter {
     await applyStages(this.sink, this.stages(padded(this.end)), durable);
   }
 
-  private stages(fileEnd: number): Patch[][] {
+  private stages(fileEnd: number, extra: Patch[] = []): Patch[][] {
     const { dataAt, factAt } = this.fields;
     const riffBytes = fileEnd - CHUNK_HEADER_BYTES;
     const samples = Math.round(this.samples);
@@ -91,6 +91,6 @@ export class WavWriter {
     const sizes = [{ position: dataAt - 4, bytes: words(large ? SEE_DS64 : this.dataBytes) }];
     if (factAt !== null)
       sizes.push({ position: factAt, bytes: words(large ? SEE_DS64 : Math.min(samples, SEE_DS64)) });
-    return [[], [{ position: 0, bytes: start }], sizes];
+    return [extra, [{ position: 0, bytes: start }], sizes];
   }
 }

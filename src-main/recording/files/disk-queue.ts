@@ -25,6 +25,8 @@ export class DiskQueue {
   private working: Promise<void> | null = null;
   private checkpointTimer: NodeJS.Timeout | null = null;
   private checkpointDue = false;
+  private saving: Promise<void> | null = null;
+  private hasUnsaved = false;
 
   constructor(
     private readonly files: FileSeries,
@@ -63,7 +65,7 @@ export class DiskQueue {
 
   /** Resolves when all that was pushed is written, or given up. */
   async close(): Promise<void> {
-    while (this.working) await this.working;
+    while (this.working ?? this.saving) await (this.working ?? this.saving);
     clearTimeout(this.checkpointTimer ?? undefined);
   }
 
@@ -76,19 +78,36 @@ export class DiskQueue {
 
   private async writeAll(): Promise<void> {
     while (this.waiting.length > 0 || this.checkpointDue) {
-      try {
-        await (this.checkpointDue ? this.checkpoint() : this.write(this.waiting.shift()!));
-      } catch (error) {
-        this.failure = fileError(error, 'write', this.files.path);
-        this.onFailure(this.failure);
-      }
+      if (this.checkpointDue) this.beginCheckpoint();
+      else await this.write(this.waiting.shift()!).catch((error: unknown) => this.fail(error));
     }
   }
 
-  private async checkpoint(): Promise<void> {
-    this.checkpointDue = false;
-    if (!this.failure) await this.files.checkpoint();
-    this.checkpointTimer = null;
+  /** A busy disk can take seconds to flush. Slots are written meanwhile, as a crash would lose those in memory. */
+  private beginCheckpoint(): void {
+    this.checkpointDue = this.hasUnsaved = false;
+    if (this.failure) return;
+    this.saving = this.files
+      .checkpoint()
+      .catch((error: unknown) => this.fail(error))
+      .finally(() => {
+        this.saving = this.checkpointTimer = null;
+        if (this.hasUnsaved) this.scheduleCheckpoint();
+      });
+  }
+
+  private scheduleCheckpoint(): void {
+    this.hasUnsaved = true;
+    this.checkpointTimer ??= setTimeout(() => {
+      this.checkpointDue = true;
+      this.work();
+    }, CHECKPOINT_PAUSE_MS);
+  }
+
+  private fail(error: unknown): void {
+    if (this.failure) return;
+    this.failure = fileError(error, 'write', this.files.path);
+    this.onFailure(this.failure);
   }
 
   private async write({ slot, encoding, bytes }: Waiting): Promise<void> {
@@ -100,10 +119,7 @@ export class DiskQueue {
         slot.tally.damaged += 1;
         pictureLost = false;
       }
-      this.checkpointTimer ??= setTimeout(() => {
-        this.checkpointDue = true;
-        this.work();
-      }, CHECKPOINT_PAUSE_MS);
+      this.scheduleCheckpoint();
       await this.files.write(slot);
     } finally {
       this.queuedBytes -= bytes;

@@ -45,7 +45,10 @@ function partPath(firstPath: string, number: number): string {
     : `${firstPath.slice(0, -extension.length)}-${String(number).padStart(3, '0')}${extension}`;
 }
 
-/** Writes slots to one file after another, and counts each only once it is written. One call at a time. */
+/**
+ * Writes slots to one file after another, and counts each only once it is written. One call at a time, but
+ * `write` need not wait for a checkpoint.
+ */
 export class FileSeries {
   /** Over all the files. */
   readonly ledger: Ledger;

@@ -3,6 +3,7 @@ import type { CaptureParameters } from '@shared/parameters/parameters';
 import type { Report } from '@shared/recording/report';
 import { AviWriter } from '../../formats/avi/avi-writer';
 import { type ByteSink, FileSink } from '../../formats/byte-sink';
+import type { Patch } from '../../formats/checkpoint';
 import { reportPatch, type ReportSlot } from '../../formats/report-slot';
 import type { InfoTags } from '../../formats/riff-encode';
 import { type VideoTrackFormat, waveFormatOf } from '../../formats/stream-formats';
@@ -25,6 +26,7 @@ export class RecordingFile {
   private reportSlot: ReportSlot = { at: 0, bytes: 0 };
   private soundTrack = 0;
   private checkpoints = 0;
+  private saving: Promise<void> = Promise.resolve();
   published = false;
 
   private constructor(
@@ -120,21 +122,24 @@ export class RecordingFile {
     if (this.parameters.fDisableWriteCache) await this.sink.flush();
   }
 
-  async checkpoint(ledger: Ledger): Promise<void> {
-    if (this.checkpoints++ % Math.ceil((ledger.gaps.length + 1) / GAPS_PER_CHECKPOINT) === 0) {
-      await this.storeReport(ledger, { stopReason: 'interrupted', error: null });
-    }
-    await this.writer!.checkpoint();
-    await this.publish();
+  /** Covers what has been appended when it is called. Appending may go on meanwhile. */
+  checkpoint(ledger: Ledger): Promise<void> {
+    const withReport = this.checkpoints++ % Math.ceil((ledger.gaps.length + 1) / GAPS_PER_CHECKPOINT) === 0;
+    const report = withReport ? [this.reportPatch(ledger, { stopReason: 'interrupted', error: null })] : [];
+    this.saving = this.writer!.checkpoint(report).then(() => this.publish());
+    return this.saving;
   }
 
   /** A file that holds nothing is removed. */
   async close(ledger: Ledger | null, outcome: Outcome): Promise<void> {
     const worthKeeping = this.writer !== null && ledger !== null && ledger.seconds > 0;
+    // Its failure goes to whoever began it.
+    await this.saving.catch(() => undefined);
     try {
       if (worthKeeping) {
         await this.writer!.finish();
-        await this.storeReport(ledger, outcome);
+        const { position, bytes } = this.reportPatch(ledger, outcome);
+        await this.sink.write(position, [bytes]);
         await this.sink.flush();
         await this.publish();
       }
@@ -151,9 +156,8 @@ export class RecordingFile {
     this.published = true;
   }
 
-  private storeReport(ledger: Ledger, outcome: Outcome): Promise<void> {
-    const { position, bytes } = reportPatch(this.reportSlot, ledger.report({ files: [], ...outcome }));
-    return this.sink.write(position, [bytes]);
+  private reportPatch(ledger: Ledger, outcome: Outcome): Patch {
+    return reportPatch(this.reportSlot, ledger.report({ files: [], ...outcome }));
   }
 }
 
