@@ -12,6 +12,8 @@ const RATE_WITHOUT_EVIDENCE = 30;
 const TOLERANCE = 1.015;
 /** How much later than it came a picture may be placed, so that two that came together both get a slot. */
 const MOST_DEFERRED_US = 1_000_000;
+/** ffmpeg moves the second of two equal timestamps on by one tick of its clock. */
+const SAME_TIME_US = 1000;
 
 /** The slowest usual rate that has a slot for each picture. */
 export function rateFor(timesUs: number[]): FrameRate {
@@ -51,8 +53,8 @@ export class RateFinder {
   addPicture(data: Uint8Array | null, timeUs: number): void {
     const { held } = this;
     if (held) {
-      // Joining an RTSP stream midway, ffmpeg guesses the first picture's time, and gives it that of the second.
-      if (!this.stream.byArrival && held.length === 1 && timeUs <= held[0]!.timeUs) held.pop();
+      // Joining an RTSP stream, ffmpeg guesses the first picture's time, and gives it that of the second.
+      if (!this.stream.byArrival && held.length === 1 && timeUs - held[0]!.timeUs < SAME_TIME_US) held.pop();
       const count = held.push({ data, timeUs });
       if (count >= MOST_MEASURED.pictures || count * (data?.length ?? 0) > MOST_MEASURED.bytes) this.settle();
       return;

@@ -69,3 +69,28 @@ test('a sender that speeds up gets a higher rate, so that each picture keeps a s
   );
   expect(crowded).toEqual([]);
 });
+
+test.each([
+  [
+    [0, 0, 100_000, 200_000],
+    [1, 2, 3],
+  ],
+  [
+    [0, 11, 100_000, 200_000],
+    [1, 2, 3],
+  ],
+  [
+    [0, 4167, 8333, 12_500],
+    [0, 1, 2, 3],
+  ],
+])('a first picture with a guessed time takes no slot from the second: %j', (timesUs, kept) => {
+  const reception = new Reception(() => new Promise(() => undefined));
+  const numbers: number[] = [];
+  reception.on('frame', ({ data }) => numbers.push(data[0]!));
+  reception.on('mode', () => reception.release()).release();
+  const picture = { pixelFormat: 'grey', width: 1, height: 1 } as const;
+  const finder = new RateFinder(reception, { name: '', codec: '', picture, byArrival: false });
+  timesUs.forEach((timeUs, number) => finder.addPicture(Uint8Array.of(number), timeUs));
+  finder.settle();
+  expect(numbers).toEqual(kept);
+});
