@@ -158,11 +158,14 @@ export class AviLayout {
   planCheckpoint(): { stages: Patch[][]; commit(): void } {
     const stages: [Patch[], Patch[], Patch[], Patch[]] = [[], [], [], []];
     const [entries, counts, listings, lengths] = stages;
+    const onceSaved: (() => unknown)[] = [];
     const patch = (position: number, ...values: number[]): Patch => ({ position, bytes: packWords(values) });
     for (const track of this.tracks) {
       track.indexes.forEach((index, number) => {
-        if (index.unsaved.length === 0) return;
-        const saved = index.count - index.unsaved.length / 2;
+        const unsavedWords = index.unsaved.length;
+        if (unsavedWords === 0) return;
+        onceSaved.push(() => index.unsaved.splice(0, unsavedWords));
+        const saved = index.count - unsavedWords / 2;
         const listingAt = track.superIndexAt + INDEX_HEADER_BYTES + number * SUPER_INDEX_ENTRY_BYTES;
         entries.push({
           position: index.at + INDEX_HEADER_BYTES + saved * INDEX_ENTRY_BYTES,
@@ -172,13 +175,17 @@ export class AviLayout {
         if (number < track.listedIndexes) lengths.push(patch(listingAt + 12, index.units));
         else entries.push(patch(listingAt, ...longWords(index.at), this.indexChunkBytes, index.units));
       });
-      if (track.listedIndexes < track.indexes.length) {
-        listings.push(patch(track.superIndexAt + INDEX_COUNT_OFFSET, track.indexes.length));
+      const listed = track.indexes.length;
+      if (track.listedIndexes < listed) {
+        listings.push(patch(track.superIndexAt + INDEX_COUNT_OFFSET, listed));
+        onceSaved.push(() => (track.listedIndexes = listed));
       }
       lengths.push(patch(track.lengthAt, Math.min(Math.floor(track.units), 0xffffffff), track.largestChunk));
     }
     for (const riff of this.changedRiffs) {
-      counts.push(patch(riff.at + 4, riff.end - riff.at - CHUNK_HEADER_BYTES));
+      const { end } = riff;
+      onceSaved.push(() => riff.end === end && this.changedRiffs.delete(riff));
+      counts.push(patch(riff.at + 4, end - riff.at - CHUNK_HEADER_BYTES));
       lengths.push(patch(riff.moviAt + 4, riff.moviEnd - riff.moviAt - CHUNK_HEADER_BYTES));
     }
     const frames = this.tracks.find(isVideo)?.units ?? 0;
@@ -186,22 +193,7 @@ export class AviLayout {
       patch(this.header.firstRiffFramesAt, this.firstRiffFrames),
       patch(this.header.totalFramesAt, frames),
     );
-    return { stages, commit: this.savedMarker() };
-  }
-
-  private savedMarker(): () => void {
-    const entries = this.tracks.flatMap(({ indexes }) =>
-      indexes
-        .filter(({ unsaved }) => unsaved.length > 0)
-        .map(({ unsaved }) => ({ unsaved, saved: unsaved.length })),
-    );
-    const listings = this.tracks.map((track) => ({ track, listed: track.indexes.length }));
-    const riffs = [...this.changedRiffs].map((riff) => ({ riff, end: riff.end }));
-    return () => {
-      for (const { unsaved, saved } of entries) unsaved.splice(0, saved);
-      for (const { track, listed } of listings) track.listedIndexes = listed;
-      for (const { riff, end } of riffs) if (riff.end === end) this.changedRiffs.delete(riff);
-    };
+    return { stages, commit: () => onceSaved.forEach((mark) => mark()) };
   }
 
   private commit(track: Track, index: IndexChunk, dataAt: number, size: number, keyFrame: boolean): void {
