@@ -10,6 +10,7 @@ import { slotsWithPictures } from '../../e2e/support/recording';
 import { scratchFolder } from '../../e2e/support/scratch';
 import { sparseSink } from '../../e2e/support/sparse-sink';
 import { openCamera, openMicrophone } from '../devices';
+import { AviWriter } from '../formats/avi/avi-writer';
 import { type ByteSink, FileSink } from '../formats/byte-sink';
 import { bitmapFormatOf } from '../formats/stream-formats';
 import { CameraFeed } from './feeds/camera-feed';
@@ -101,12 +102,14 @@ test('beyond its bound, the loss is counted and placed, and the sound is all the
 });
 
 test.each([true, false])('with fDisableWriteCache=%s, each picture is flushed at once or not', async (on) => {
+  // A checkpoint's own writes and flushes would fall among the pictures.
+  const checkpoint = vi.spyOn(AviWriter.prototype, 'checkpoint').mockResolvedValue();
+  onTestFinished(() => checkpoint.mockRestore());
   const steps: string[] = [];
   const parameters = { ...DEFAULT_PARAMETERS, fDisableWriteCache: on };
   await recordThrough((step) => steps.push(step), { durationSeconds: 0.5, parameters });
-  const afterPictures = steps.join(' ').split('picture').slice(1);
-  expect(afterPictures).toHaveLength(15);
-  expect(afterPictures.every((between) => between.includes('flush'))).toBe(on);
+  const afterPictures = steps.filter((_, at) => steps[at - 1] === 'picture');
+  expect(afterPictures.map((step) => step === 'flush')).toEqual(Array(15).fill(on));
 });
 
 test.each([
