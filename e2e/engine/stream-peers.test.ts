@@ -3,7 +3,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { connect } from 'node:tls';
 import fc from 'fast-check';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { DEFAULT_PARAMETERS } from '@shared/parameters/parameters';
 import { TestCamera } from '../../src-main/devices/test-pattern/test-camera';
 import { CameraFeed } from '../../src-main/recording/feeds/camera-feed';
@@ -193,6 +193,7 @@ test("a recording holds the sender's packets, and bridges to the next key frame 
     ),
   ).toEqual(taken.map(({ index }) => sent[index]));
 
+  vi.stubEnv('CAPSTAN_HOME', scratchFolder());
   const path = join(scratchFolder(), 'kept.avi');
   const subject = { video: { ...mode, device: 'Sender', backend: 'stream', codec: 'h264' }, audio: null };
   const files = await FileSeries.reserve({ path, replace: false, parameters: DEFAULT_PARAMETERS }, subject);
