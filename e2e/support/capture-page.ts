@@ -7,12 +7,16 @@ import { readPatternPicture, type Rgb } from './pattern';
 import { button } from './player-page';
 
 export const test = base.extend<{ rig: V4l2Rig }>({
-  // eslint-disable-next-line no-empty-pattern -- Playwright reads a fixture's needs from this pattern
-  rig: async ({}, use) => {
-    const rig = new V4l2Rig();
-    await use(rig);
-    rig.close();
-  },
+  rig: [
+    // eslint-disable-next-line no-empty-pattern -- Playwright reads a fixture's needs from this pattern
+    async ({}, use) => {
+      const rig = new V4l2Rig();
+      await use(rig);
+      rig.close();
+    },
+    // Set up first, it is taken down last, when the app no longer writes in its folder.
+    { auto: true },
+  ],
 });
 
 export const preview = (page: Page) => page.getByRole('img', { name: 'Preview', exact: true });
