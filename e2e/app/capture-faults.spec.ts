@@ -109,7 +109,7 @@ test('a busy, slow, unplugged and returning camera; then a crash', async ({ laun
 });
 
 test('frames that the driver loses are counted live', async ({ launch, rig }) => {
-  rig.plug({ lost: Array.from({ length: 100 }, (_, index) => 20 * index + 10) });
+  rig.plug({ lost: range(0, 100).map((index) => 20 * index + 10) });
   const { page } = await launch({ env: rig.env });
   await button(page, 'Side panel').click();
   await startRecording(page);
