@@ -1,16 +1,12 @@
-import { cpSync, mkdtempSync, readFileSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { WINDOWS_FFMPEG, WINDOWS_NODE } from '../../scripts/setup/wine.mjs';
 import { probe, readStored } from '../rigs/probe';
 import { PulseRig } from '../rigs/pulse-rig';
 import { V4l2Rig } from '../rigs/v4l2-rig';
-import { type WineOptions, windowsPath, WineRig } from '../rigs/wine-rig';
-import { ROOT } from '../support/cli';
+import { windowsPath, WineRig } from '../rigs/wine-rig';
 import { complaints } from '../support/judge';
-import { barError, readBeeps, readFrames, readSyncErrorsMs } from '../support/pattern';
+import { readBeeps, readFrames, readSyncErrorsMs } from '../support/pattern';
+import { expectPattern, FILTER_NAME, outPath, record } from '../support/wine-recording';
 
-const FILTER_NAME = 'Rig® 相机: "one"';
 const NO_ADDON = { env: { CAPSTAN_ADDON: 'off' } };
 const VFW = { standInVfw: true };
 
@@ -44,35 +40,6 @@ afterAll(async () => {
   await pulse?.close();
 });
 
-/** A place with a drive letter, backslashes, spaces and another script. */
-function outPath(name: string): string {
-  return join(mkdtempSync(join(wine.folder, 'мои видео 录像 ')), name);
-}
-
-async function record(video: string, args: string[], options?: WineOptions) {
-  const path = outPath('take one.avi');
-  const audio = args.includes('--audio') ? [] : ['--audio', 'none'];
-  const duration = args.includes('--duration') ? [] : ['--duration', '1'];
-  const run = await wine.capstan(
-    ['record', windowsPath(path), '--video', video, '--json', ...audio, ...duration, ...args],
-    options,
-  );
-  expect(run.stdout, run.stderr).not.toBe('');
-  return { ...run, path, report: JSON.parse(run.stdout) };
-}
-
-/** The pattern, the right way up and in its colours, with no frame missing or repeated. */
-async function expectPattern(path: string, leastFrames: number, step?: 'rising'): Promise<void> {
-  const frames = await readFrames(path);
-  expect(frames.length).toBeGreaterThanOrEqual(leastFrames);
-  const numbers = frames.map(({ number }) => number!);
-  expect(numbers).not.toContain(null);
-  expect(numbers).toEqual(
-    step ? [...new Set(numbers)].sort((a, b) => a - b) : numbers.map((_, index) => numbers[0]! + index),
-  );
-  expect(barError(frames[0]!)).toBeLessThan(step ? 30 : 6);
-}
-
 async function expectInStep(path: string, toleranceMs: number): Promise<void> {
   const errors = await readSyncErrorsMs(path);
   expect(errors.length).toBeGreaterThan(0);
@@ -81,7 +48,7 @@ async function expectInStep(path: string, toleranceMs: number): Promise<void> {
 
 describe.concurrent('ffmpeg.exe, which knows nothing of Capstan,', () => {
   test('captures pictures and sound from the test filter', async () => {
-    const path = outPath('peer.nut');
+    const path = outPath(wine, 'peer.nut');
     const input = `video=${ids.filter.slice('dshow:'.length)}:audio=Rig Line In`;
     await wine.ffmpeg([
       '-f',
@@ -101,7 +68,7 @@ describe.concurrent('ffmpeg.exe, which knows nothing of Capstan,', () => {
   });
 
   test('captures from the stand-in avicap32', async () => {
-    const path = outPath('peer.nut');
+    const path = outPath(wine, 'peer.nut');
     await wine.ffmpeg(
       ['-f', 'vfwcap', '-framerate', '30', '-i', '0', '-frames:v', '10', '-c', 'copy', windowsPath(path)],
       VFW,
@@ -136,7 +103,7 @@ describe.concurrent('DirectShow', () => {
   );
 
   test('records from Wine’s own capture filter, which gives no times', async () => {
-    const { code, path, report } = await record(ids.wine, ['--set', 'wPercentDropForError=100']);
+    const { code, path, report } = await record(wine, ids.wine, ['--set', 'wPercentDropForError=100']);
     expect([code, report.video.backend]).toEqual([0, 'dshow']);
     await expectPattern(path, 10, 'rising');
   });
@@ -144,14 +111,14 @@ describe.concurrent('DirectShow', () => {
   test.each(['320x240:yuy2', '160x120:yuy2', '320x240:nv12', '62x48:rgb24', '126x96:rgb24', '126x96:rgb32'])(
     'records %s from the test filter',
     async (mode) => {
-      const { code, path } = await record(ids.filter, ['--mode', mode]);
+      const { code, path } = await record(wine, ids.filter, ['--mode', mode]);
       expect(code).toBe(0);
       await expectPattern(path, 29);
     },
   );
 
   test('records MJPEG with the card’s own sound, in step, into a file that all can read', async () => {
-    const { code, path, report, notes } = await record(ids.filter, [
+    const { code, path, report, notes } = await record(wine, ids.filter, [
       '--audio',
       ids.lineIn,
       '--duration',
@@ -165,7 +132,7 @@ describe.concurrent('DirectShow', () => {
   });
 
   test('a device lost in mid-recording leaves a whole file, and exit code 1', async () => {
-    const { code, path, stderr } = await record(ids.filter, ['--duration', '30'], {
+    const { code, path, stderr } = await record(wine, ids.filter, ['--duration', '30'], {
       env: { CAPSTAN_RIG_LOSE_AT: '45' },
     });
     expect([code, stderr]).toEqual([1, expect.stringMatching(/Rig® 相机.* was unplugged/)]);
@@ -178,14 +145,14 @@ describe.concurrent('DirectShow', () => {
     ['DENIED', /denied.*Privacy/],
   ])('a camera that is %s says so', async (fault, message) => {
     const { code, stderr } = await wine.capstan(
-      ['grab', windowsPath(outPath('no.png')), '--video', ids.filter],
+      ['grab', windowsPath(outPath(wine, 'no.png')), '--video', ids.filter],
       { env: { [`CAPSTAN_RIG_${fault}`]: '1' } },
     );
     expect([code, stderr]).toEqual([1, expect.stringMatching(message)]);
   });
 
   test.each(['png', 'jpg'])('grabs a %s', async (extension) => {
-    const path = outPath(`still.${extension}`);
+    const path = outPath(wine, `still.${extension}`);
     expect((await wine.capstan(['grab', windowsPath(path), '--video', ids.filter])).code).toBe(0);
     await expectPattern(path, 1);
   });
@@ -274,7 +241,7 @@ describe.concurrent('Video for Windows', () => {
       '--set',
       'wNumVideoRequested=7',
     ];
-    const { code, path, report, notes } = await record('vfw:0', ['--mode', '320x240', ...args], VFW);
+    const { code, path, report, notes } = await record(wine, 'vfw:0', ['--mode', '320x240', ...args], VFW);
     expect([code, report.video.backend]).toEqual([0, 'vfw']);
     expect(notes.slice(-2)).toEqual([
       'start fYield=1 vKeyAbort=0 fAbortLeftMouse=0 fUsingDOSMemory=1 wNumVideoRequested=7',
@@ -285,19 +252,19 @@ describe.concurrent('Video for Windows', () => {
   });
 
   test.each(['320x240:rgb24', '320x240@15:pal8'])('records %s', async (mode) => {
-    const { code, path } = await record('vfw:0', ['--mode', mode], VFW);
+    const { code, path } = await record(wine, 'vfw:0', ['--mode', mode], VFW);
     expect(code).toBe(0);
     await expectPattern(path, 14);
   });
 
   test('a driver that does not connect is busy', async () => {
-    const args = ['grab', windowsPath(outPath('no.png')), '--video', 'vfw:0'];
+    const args = ['grab', windowsPath(outPath(wine, 'no.png')), '--video', 'vfw:0'];
     const { code, stderr } = await wine.capstan(args, { ...VFW, env: { CAPSTAN_RIG_BUSY: '1' } });
     expect([code, stderr]).toEqual([1, expect.stringMatching(/is busy/)]);
   });
 
   test('grabs one frame without streaming', async () => {
-    const path = outPath('still.bmp');
+    const path = outPath(wine, 'still.bmp');
     const { notes } = await wine.capstan(['grab', windowsPath(path), '--video', 'vfw:0'], VFW);
     expect(notes).toEqual(['grab', 'disconnect']);
     expect((await readFrames(path))[0]!.number).toBe(4242);
@@ -335,7 +302,7 @@ describe.concurrent('Video for Windows', () => {
 describe('sound through WASAPI', () => {
   test('records the default microphone', async () => {
     await pulse.startBeeps();
-    const path = outPath('sound.wav');
+    const path = outPath(wine, 'sound.wav');
     const { code, stderr } = await wine.capstan([
       'record',
       windowsPath(path),
@@ -391,6 +358,7 @@ describe.concurrent('the ffmpeg fallback', () => {
 
   test('records MJPEG and sound', async () => {
     const { code, path, report } = await record(
+      wine,
       ids.filter,
       ['--audio', ids.lineIn, '--duration', '3'],
       NO_ADDON,
@@ -401,7 +369,7 @@ describe.concurrent('the ffmpeg fallback', () => {
   });
 
   test('records bottom-up RGB with padded rows', async () => {
-    const { code, path } = await record(ids.filter, ['--mode', '62x48:rgb24'], NO_ADDON);
+    const { code, path } = await record(wine, ids.filter, ['--mode', '62x48:rgb24'], NO_ADDON);
     expect(code).toBe(0);
     await expectPattern(path, 29);
   });
@@ -445,106 +413,5 @@ describe.concurrent('the ffmpeg fallback', () => {
     const missing = Math.round((frames.at(-1)!.timeUs - frames[0]!.timeUs) / 33_333.3) + 1 - frames.length;
     expect(missing).toBeGreaterThan(10);
     expect(frames.reduce((sum, { lost }) => sum + lost, 0)).toBe(missing);
-  });
-});
-
-describe.concurrent('the rest of Capstan on Windows', () => {
-  test('holds off sleep while it records, and lets go', async () => {
-    const { stderr } = await record('test', [], { env: { WINEDEBUG: '-all,warn+ntdll' } });
-    // ES_CONTINUOUS, with ES_SYSTEM_REQUIRED and then without.
-    expect(stderr.match(/(?<=SetThreadExecutionState \()\w+/g)).toEqual(['0x80000001', '0x80000000']);
-  });
-
-  test.each([
-    ['take 10:30.avi', /allows no : in a file name/],
-    ['nul.avi', /keeps the name nul for a device/],
-  ])('refuses the name %s', async (name, cause) => {
-    const { code, stderr } = await wine.capstan([
-      'record',
-      name,
-      '--video',
-      'test',
-      '--audio',
-      'none',
-      '--duration',
-      '0.1',
-    ]);
-    expect([code, stderr]).toEqual([1, expect.stringMatching(cause)]);
-  });
-
-  test('says that an ffmpeg of 2018 is too old to encode pictures', async () => {
-    const { path } = await record('test', ['--duration', '0.1']);
-    const { stderr } = await wine.capstan(['export', windowsPath(path), windowsPath(outPath('a.png'))]);
-    expect(stderr).toMatch(/older than 5\.1/);
-  });
-
-  test('the package’s capstan.cmd records and exports, and finds the ffmpeg and addon beside the archive', async () => {
-    // The layout that electron-builder makes, with Node for Electron and a folder for the archive.
-    const app = outPath('Program Files');
-    const copies = {
-      'Capstan.exe': WINDOWS_NODE,
-      'resources/ffmpeg.exe': WINDOWS_FFMPEG,
-      'resources/bin/capstan.cmd': join(ROOT, 'packaging/capstan.cmd'),
-      'resources/app.asar/package.json': join(ROOT, 'package.json'),
-      'resources/app.asar/out/main': join(ROOT, 'out/main'),
-      'resources/app.asar.unpacked/native/build/Release/capstan.node': join(
-        ROOT,
-        'native/build-win32/capstan.node',
-      ),
-    };
-    for (const [to, from] of Object.entries(copies)) cpSync(from, join(app, to), { recursive: true });
-    const env = { CAPSTAN_FFMPEG: '', WINEPATH: windowsPath(join(app, 'resources/bin')) };
-    const capstan = (...args: string[]) => wine.run(['cmd', '/c', 'capstan.cmd', ...args], { env });
-    const [clip, cut] = [outPath('a clip.avi'), outPath('-cut.avi')];
-    const recorded = await capstan(
-      'record',
-      windowsPath(clip),
-      '--video',
-      ids.filter,
-      '--audio',
-      'none',
-      '--duration',
-      '1',
-      '--json',
-    );
-    expect(JSON.parse(recorded.stdout).video.backend).toBe('dshow');
-    const exported = await capstan('export', windowsPath(clip), windowsPath(cut));
-    expect(exported.code, exported.stderr).toBe(0);
-    await expectPattern(cut, 29);
-    const { ffmpeg } = JSON.parse((await capstan('doctor', '--json')).stdout);
-    expect(ffmpeg.path).toBe(windowsPath(join(app, 'resources/ffmpeg.exe')));
-    expect((await capstan('info')).code).toBe(2);
-  });
-
-  test('the set-up runs npm and node-gyp with no shell, and carries on without a compiler', async () => {
-    const project = outPath('a project');
-    for (const part of ['scripts/setup', 'scripts/postinstall.mjs', 'package.json', 'native']) {
-      cpSync(join(ROOT, part), join(project, part), {
-        recursive: true,
-        filter: (path) => !/native\/build/.test(path),
-      });
-    }
-    const install = (env = {}) =>
-      wine.script(join(project, 'scripts/postinstall.mjs'), [], {
-        env: { ELECTRON_SKIP_BINARY_DOWNLOAD: '1', ...env },
-      });
-    expect(await install()).toMatchObject({
-      code: 0,
-      stderr: expect.stringMatching(/Visual Studio Build Tools[^]*carrying on/),
-    });
-
-    // MSVC does not run here, so a script that notes its arguments stands in for each tool.
-    const noter = join(project, 'npm-cli.js');
-    writeFileSync(noter, 'require("fs").appendFileSync("calls", process.argv.slice(2).join("|") + "\\n")');
-    await install({ VCINSTALLDIR: 'C:\\VC', npm_config_node_gyp: windowsPath(noter) });
-    const caller = join(project, 'call.mjs');
-    writeFileSync(
-      caller,
-      `import { mustRun, npm } from './scripts/setup/run.mjs'; mustRun('call', ...npm(['pack', 'a & b']));`,
-    );
-    await wine.script(caller, [], { env: { npm_execpath: windowsPath(noter) } });
-    expect(readFileSync(join(project, 'calls'), 'utf8')).toBe(
-      'rebuild|--directory|native|--jobs|max|--strict=0\npack|a & b\n',
-    );
   });
 });
